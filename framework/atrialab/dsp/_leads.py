@@ -1,0 +1,37 @@
+"""Which leads add something to the others."""
+
+import numpy as np
+
+from atrialab._lead_names import LIMB_LEADS, standard_name
+from atrialab.record import Record
+
+# Shares of a lead's variance that the leads before it leave unexplained. A derived limb lead must add more
+# than the rounding of its samples; any other lead only more than the rounding of the arithmetic.
+_LEAST_NEW_SHARE = 1e-10
+_LEAST_NEW_SHARE_OF_DERIVED = 1e-2
+_FLAT_SHARE_OF_LARGEST = 1e-24
+
+
+def independent_leads(record: Record) -> list[int]:
+    """The columns left when derived, flat and repeated leads are dropped, in the record's order.
+
+    The six limb leads span two dimensions, so two are kept by name: I and II where they are usable. Rounding
+    makes the other four look independent, and no threshold tells that from a weak chest lead.
+    """
+    shifted = record.signal - record.signal[0]
+    sums = np.ones(len(shifted)) @ shifted
+    scatter = shifted.T @ shifted - np.outer(sums, sums / len(shifted))
+    variances = scatter.diagonal().tolist()
+    flat = _FLAT_SHARE_OF_LARGEST * max(variances)
+    names = [standard_name(lead) for lead in record.leads]
+    places = [LIMB_LEADS.index(name) if name in LIMB_LEADS else len(LIMB_LEADS) for name in names]
+    kept: list[int] = []
+    for column in sorted(range(len(names)), key=places.__getitem__):
+        is_limb = names[column] in LIMB_LEADS
+        if variances[column] <= flat or (is_limb and len(kept) == 2):
+            continue
+        least = _LEAST_NEW_SHARE_OF_DERIVED if is_limb and places[column] > 1 else _LEAST_NEW_SHARE
+        if scatter[column, column] > least * variances[column]:
+            kept.append(column)
+            scatter = scatter - scatter[column, :, None] * (scatter[column] / scatter[column, column])
+    return sorted(kept)
