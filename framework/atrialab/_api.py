@@ -93,7 +93,9 @@ def validate(
         seed: For methods that draw random numbers.
         **parameters: Each is handed to the method that has it.
     """
-    outcome = _run("validator", record, method, marks, preprocess, fs, seed, parameters, separation, detection)
+    outcome = _run(
+        "validator", record, method, marks, preprocess, fs, seed, parameters, separation, detection
+    )
     return {name: value for figures in outcome.figures.values() for name, value in figures.items()}
 
 

@@ -24,7 +24,9 @@ def checked_marks(marks: Any, duration: float, fs: float) -> Marks:
         if pairs.size and (pairs.ndim not in (1, 2) or pairs.shape[-1] != 2):
             raise ValueError
     except (TypeError, ValueError):
-        raise InputError(f"marks must be (start, end) pairs in seconds, such as [(2.5, 2.61)]: {marks!r}") from None
+        raise InputError(
+            f"marks must be (start, end) pairs in seconds, such as [(2.5, 2.61)]: {marks!r}"
+        ) from None
     shortest = max(_SHORTEST_SECONDS, _SHORTEST_SAMPLES / fs)
     merged: list[tuple[float, float]] = []
     for start, end in sorted(pairs.reshape(-1, 2).tolist()):

@@ -83,7 +83,9 @@ def _check_record(method: Method, prepared: Prepared) -> None:
     if method.min_leads > 1 or method.independent_leads:
         count = len(prepared.independent_columns)
         if count == 0:
-            raise NotApplicable(f"{method.name} needs a signal, and every lead of the record is flat or missing")
+            raise NotApplicable(
+                f"{method.name} needs a signal, and every lead of the record is flat or missing"
+            )
         if count < method.min_leads:
             raise NotApplicable(
                 f"{method.name} needs at least {method.min_leads} independent leads, and the record has {count}; "
@@ -123,6 +125,8 @@ def _run_stage(stage: Stage, prepared: Prepared, outcome: Outcome, seed: int) ->
         detected = _returns.outside_gaps(_returns.as_detection(returned, record), prepared.gaps)
         followed = outcome.separation if "separation" in method.inputs else None
         name = f"{followed.method}+{stage}" if followed and followed.method else str(stage)
-        outcome.detection = replace(detected, method=name, separation=followed or detected.separation, **origin)
+        outcome.detection = replace(
+            detected, method=name, separation=followed or detected.separation, **origin
+        )
     else:
         outcome.figures[str(stage)] = _returns.as_figures(returned)

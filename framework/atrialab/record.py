@@ -119,7 +119,9 @@ def _checked_samples(signal: ArrayLike) -> FloatArray:
     if samples.ndim != 2 or samples.size == 0:
         raise InputError(f"the signal must be samples × leads and not empty; its shape is {samples.shape}")
     if samples.shape[1] > max(len(samples), _MOST_LEADS_OF_A_WIDE_ARRAY):
-        raise InputError(f"the signal must be samples × leads, but its shape is {samples.shape}; transpose it")
+        raise InputError(
+            f"the signal must be samples × leads, but its shape is {samples.shape}; transpose it"
+        )
     samples[np.isinf(samples)] = np.nan
     return samples
 
