@@ -1,0 +1,63 @@
+"""The spectral parameters of an atrial source (Millet-Roig and others)."""
+
+from typing import Any
+
+import numpy as np
+
+import atrialab
+from atrialab import FloatArray, InputError, NotApplicable, Record, Separation
+from atrialab_plugins._spectrum import LOWEST, power_spectrum
+
+
+@atrialab.validator(
+    "spectral",
+    min_duration=2.0,
+    properties=("gain", "polarity", "lead-order", "lead-mixing", "time-shift", "sampling-rate"),
+)
+def spectral(
+    record: Record,
+    separation: Separation,
+    segment: float = 4.096,
+    peak_band: tuple[float, float] = (LOWEST, 60.0),
+) -> dict[str, Any]:
+    """Describe the source's power spectrum by its main peak and six figures around it.
+
+    Returns `Fp` and `M1` in hertz, `M2` in hertz squared, the ratios `A1`, `SCBP`, `NFSM` and `MPFHR`, and
+    the spectrum itself as `frequencies` and `power`.
+
+    Args:
+        segment: The length in seconds of the segments of Welch's estimate.
+        peak_band: Where the main peak is sought, in hertz.
+    """
+    if segment < 1:
+        raise InputError(f"segment must be at least 1 s to resolve atrial rates, not {segment:g}")
+    frequencies, power = power_spectrum(separation.source, record.fs, segment)
+    return {**_parameters(frequencies, power, peak_band), "frequencies": frequencies, "power": power}
+
+
+def _parameters(
+    frequencies: FloatArray, power: FloatArray, peak_band: tuple[float, float]
+) -> dict[str, float]:
+    def within(low: float, high: float) -> FloatArray:
+        return np.where((frequencies >= max(low, LOWEST)) & (frequencies <= high), power, 0.0)
+
+    low, high = peak_band
+    if not max(low, LOWEST) + frequencies[1] <= min(high, frequencies[-1]):
+        raise InputError(f"peak_band {low:g}–{high:g} Hz holds none of the spectrum; try (3, 12)")
+    top = within(low, high).argmax()
+    if top == 0:
+        raise NotApplicable("spectral needs a source that varies, and this one is flat")
+    peak = frequencies[top]
+    wide, narrow = within(LOWEST, 20 * peak), within(0.7 * peak, 1.4 * peak)
+    centroid = np.average(frequencies, weights=narrow)
+    harmonic = power[2 * top] if 2 * top < len(power) else np.nan
+    parameters = {
+        "Fp": peak,
+        "A1": within(LOWEST, peak / 2).sum() / wide.sum(),
+        "SCBP": narrow.sum() / wide.sum(),
+        "M1": centroid,
+        "NFSM": np.average(frequencies, weights=wide) / peak,
+        "M2": np.average((frequencies - centroid) ** 2, weights=narrow),
+        "MPFHR": power[top] / harmonic if harmonic else np.inf,
+    }
+    return {name: float(value) for name, value in parameters.items()}
