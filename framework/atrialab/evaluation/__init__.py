@@ -1,0 +1,6 @@
+"""Scores methods against the truth, under one protocol."""
+
+from atrialab.evaluation._counts import Counts, count_waves, counts_by_rhythm
+from atrialab.evaluation._matching import match_waves
+
+__all__ = ["Counts", "count_waves", "counts_by_rhythm", "match_waves"]
