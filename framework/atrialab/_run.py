@@ -69,7 +69,7 @@ def resolve_marks(marks: MarksSpec, prepared: Prepared, seed: int = 0) -> Marks:
 def check_duration(method: Method, duration: float) -> None:
     if duration < method.min_duration:
         raise NotApplicable(
-            f"{method.name} needs at least {method.min_duration:g} s of signal, and the record has {duration:g} s"
+            f"{method.name} needs at least {method.min_duration:g} s of signal; the record has {duration:g} s"
         )
     if method.max_duration is not None and duration > method.max_duration:
         raise NotApplicable(
@@ -88,7 +88,7 @@ def _check_record(method: Method, prepared: Prepared) -> None:
             )
         if count < method.min_leads:
             raise NotApplicable(
-                f"{method.name} needs at least {method.min_leads} independent leads, and the record has {count}; "
+                f"{method.name} needs {method.min_leads} independent leads and the record has {count}; "
                 "give more leads, or choose a method that `atrialab methods` lists for fewer"
             )
 

@@ -110,7 +110,7 @@ def _checked_samples(signal: ArrayLike) -> FloatArray:
         if np.iscomplexobj(signal):
             raise TypeError("it is complex")
         if isinstance(signal, np.ma.MaskedArray):
-            signal = signal.astype(np.float64).filled(np.nan)
+            signal = np.ma.filled(signal.astype(np.float64), np.nan)
         samples = np.array(signal, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"the signal must be an array of real numbers, samples × leads: {error}") from None
