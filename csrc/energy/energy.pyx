@@ -1,0 +1,74 @@
+"""The boundary of SUMER's C code: checks shapes and bounds, then releases the GIL."""
+
+from libc.stdint cimport int64_t
+
+import numpy as np
+
+from atrialab._cpu import active_isa
+from atrialab.errors import InputError, NotApplicable
+
+cdef extern from "energy.h" nogil:
+    enum:
+        ENERGY_NO_MEMORY
+        ENERGY_SINGULAR
+
+    ctypedef struct Ascent:
+        double step
+        double tolerance
+        int64_t max_iterations
+        double ratio
+        int64_t iterations
+        bint converged
+
+    int add_scatter(int isa, const double *signal, Py_ssize_t samples, Py_ssize_t leads, double *scatter)
+    int c_ascend "ascend"(
+        const double *marked, const double *unmarked, Py_ssize_t leads, Ascent *ascent, double *weights
+    )
+
+
+cdef check(int status):
+    if status == ENERGY_NO_MEMORY:
+        raise MemoryError
+    if status == ENERGY_SINGULAR:
+        raise NotApplicable(
+            "a lead is flat, not finite or a combination of the others; keep those of dsp.independent_leads"
+        )
+
+
+def scatter_matrices(const double[:, ::1] signal not None, segments):
+    cdef Py_ssize_t samples = signal.shape[0], leads = signal.shape[1], done = 0, start, end
+    cdef int isa = active_isa(), status
+    if samples == 0 or leads == 0:
+        raise InputError("the signal is empty")
+    both = np.zeros((2, leads, leads))
+    cdef double[:, :, ::1] out = both
+    cdef const double *rows = &signal[0, 0]
+    for start, end in (*segments, (samples, samples)):
+        if not done <= start <= end <= samples:
+            raise InputError(f"segments must be sorted, apart and within the signal's {samples} samples")
+        with nogil:
+            status = add_scatter(isa, rows + done * leads, start - done, leads, &out[1, 0, 0])
+            status = status or add_scatter(isa, rows + start * leads, end - start, leads, &out[0, 0, 0])
+        check(status)
+        done = end
+    return both[0], both[1]
+
+
+def ascend(
+    const double[:, ::1] marked not None,
+    const double[:, ::1] unmarked not None,
+    double step,
+    double tolerance,
+    int64_t max_iterations,
+):
+    cdef Py_ssize_t leads = marked.shape[0]
+    if not 0 < leads == marked.shape[1] == unmarked.shape[0] == unmarked.shape[1]:
+        raise InputError("the two scatter matrices must be square and of one size")
+    weights = np.empty(leads)
+    cdef double[::1] out = weights
+    cdef Ascent ascent = Ascent(step, tolerance, max_iterations, 0, 0, False)
+    cdef int status
+    with nogil:
+        status = c_ascend(&marked[0, 0], &unmarked[0, 0], leads, &ascent, &out[0])
+    check(status)
+    return weights, ascent.ratio, ascent.iterations, ascent.converged

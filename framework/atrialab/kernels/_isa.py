@@ -1,0 +1,25 @@
+"""Which copy of the compiled kernels runs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from atrialab import _cpu
+from atrialab.errors import InputError
+
+
+def instruction_sets() -> tuple[str, ...]:
+    """Those of "portable", "avx2" and "avx512" that this machine can run. Kernels use the last."""
+    return _cpu.AVAILABLE
+
+
+@contextmanager
+def use_instruction_set(name: str) -> Iterator[None]:
+    """Make every kernel, in all threads, use one of `instruction_sets()` inside a `with` block."""
+    if name not in _cpu.AVAILABLE:
+        raise InputError(f"this machine cannot run {name!r}; choose from {', '.join(_cpu.AVAILABLE)}")
+    before = _cpu.AVAILABLE[_cpu.active_isa()]
+    _cpu.activate(name)
+    try:
+        yield
+    finally:
+        _cpu.activate(before)

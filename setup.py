@@ -1,0 +1,111 @@
+"""Builds one extension from each folder of csrc/; see csrc/README.md. The rest is in pyproject.toml."""
+
+import copy
+import os
+import sysconfig
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
+from setuptools.modified import newer_group
+
+SOURCES = Path("csrc")
+SHARED = SOURCES / "include"
+
+# The flags must ask for no more than csrc/cpu/cpu.c checks.
+X86_FLAGS = {
+    "avx2": "-mavx2 -mfma",
+    "avx512": "-mavx2 -mfma -mavx512f -mavx512dq -mavx512bw -mavx512vl -mprefer-vector-width=512",
+}
+KERNEL_FLAGS = "-O3 -fno-math-errno -ffp-contract=fast -Wall -Wextra"
+# Cython's output is long and does none of the arithmetic.
+GLUE_FLAGS = "-O1 -g0"
+DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True}
+
+NO_COMPILER = """
+error: Atrialab needs a C compiler and Python's headers to build its core, and could not use them:
+    {cause}
+Install them, then try again:
+    Debian, Ubuntu   sudo apt install build-essential python3-dev
+    Fedora           sudo dnf install gcc python3-devel
+    macOS            xcode-select --install
+    Windows          Microsoft C++ Build Tools
+"""
+
+
+class BuildKernels(build_ext):
+    """Compiles each *.simd.c once for each instruction set, and only what has changed."""
+
+    def build_extensions(self) -> None:
+        probe = Path(self.build_temp, "probe.c")
+        probe.parent.mkdir(parents=True, exist_ok=True)
+        probe.write_text("#include <Python.h>\nint probe(void) { return 0; }\n")
+        try:
+            self.compiler.compile([str(probe)], output_dir=self.build_temp)
+        except (CCompilerError, ExecError, PlatformError, OSError) as cause:
+            raise SystemExit(NO_COMPILER.format(cause=cause)) from None
+        super().build_extensions()
+
+    def build_extension(self, ext: Extension) -> None:
+        from Cython.Build import cythonize
+
+        glue, *kernels = ext.sources
+        [generated] = cythonize(
+            Extension(ext.name, [glue]),
+            build_dir=self.build_temp,
+            include_path=[str(SHARED)],
+            compiler_directives=DIRECTIVES,
+            force=self.force,
+            quiet=True,
+        )
+        objects = [self._object(ext, generated.sources[0], "portable", GLUE_FLAGS)]
+        for source in kernels:
+            variants = {"portable": ""} | (X86_FLAGS if source.endswith(".simd.c") and self._is_x86 else {})
+            for isa, flags in variants.items():
+                objects.append(self._object(ext, source, isa, f"{KERNEL_FLAGS} {flags}"))
+        linked = copy.copy(ext)
+        linked.sources, linked.extra_objects, linked.depends = [], objects, objects
+        linked.libraries = ["m"] if self._takes_gnu_flags else []
+        super().build_extension(linked)
+
+    @property
+    def _takes_gnu_flags(self) -> bool:
+        return self.compiler.compiler_type == "unix"
+
+    @property
+    def _is_x86(self) -> bool:
+        only_x86 = sysconfig.get_platform().endswith("x86_64") and "arm" not in os.environ.get(
+            "ARCHFLAGS", ""
+        )
+        return only_x86 and self._takes_gnu_flags
+
+    def _object(self, ext: Extension, source: str, isa: str, flags: str) -> str:
+        folder = str(Path(self.build_temp, isa))
+        [target] = self.compiler.object_filenames([source], output_dir=folder)
+        if self.force or newer_group([source, *ext.depends], target):
+            self.compiler.compile(
+                [source],
+                output_dir=folder,
+                macros=[("SIMD_ISA", isa), ("SIMD_X86", str(int(self._is_x86)))],
+                include_dirs=ext.include_dirs,
+                extra_postargs=[*flags.split(), "-fvisibility=hidden"] if self._takes_gnu_flags else [],
+            )
+        return target
+
+
+def extension(glue: Path) -> Extension:
+    folder = glue.parent
+    headers = sorted([*folder.glob("*.h"), *SHARED.glob("*.h")])
+    return Extension(
+        f"atrialab._{folder.name}",
+        sources=[path.as_posix() for path in (glue, *sorted(folder.glob("*.c")))],
+        include_dirs=[str(folder), str(SHARED)],
+        depends=["setup.py", *(path.as_posix() for path in headers)],
+    )
+
+
+setup(
+    ext_modules=[extension(glue) for glue in sorted(SOURCES.glob("*/*.pyx"))],
+    cmdclass={"build_ext": BuildKernels},
+)
