@@ -27,6 +27,7 @@ _INPUTS: dict[Kind, tuple[str, ...]] = {
     "dataset": ("path",),
 }
 _ARGUMENTS_OF_THE_HOST = ("method", "preprocess", "fs", "marks", "separation", "detection")
+_NEEDS = {"marks": "a mark", "separation": "a separator", "detection": "a detector"}
 _ATTRIBUTE = "__atrialab__"
 
 
@@ -66,11 +67,18 @@ class Method:
     def summary(self) -> str:
         return " ".join((inspect.getdoc(self.function) or "").split("\n\n")[0].split())
 
+    @property
+    def needs(self) -> list[str]:
+        """What it cannot do without, in a few words each."""
+        needs = [words for name, words in _NEEDS.items() if self.inputs.get(name)]
+        return [*needs, f"{self.min_leads} leads"] if self.min_leads > 1 else needs
+
     def call(self, inputs: Mapping[str, Any], parameters: Mapping[str, Any]) -> Any:
         """Call the method with those of `inputs` that it names and that are not None."""
         wanted = {name: inputs[name] for name in self.inputs if inputs.get(name) is not None}
         if inspect.isclass(self.function):
-            return self.function(**parameters)(**wanted)
+            instance: Any = self.function(**parameters)
+            return instance(**wanted)
         return self.function(**wanted, **parameters)
 
     def _arguments(self) -> list[tuple[Callable[..., Any], inspect.Parameter]]:

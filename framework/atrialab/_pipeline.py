@@ -65,7 +65,7 @@ class Pipeline:
         return any(stage.method.inputs.get(name) for stage in self.stages)
 
     def with_parameters(self, values: Mapping[str, Any]) -> Pipeline:
-        """Hand each value to the method that has its name. "threshold.band" or "threshold__band" picks one."""
+        """Hand each value to the method that has its name. "threshold.band" or "threshold__band" picks."""
         stages = list(self.stages)
         for key, value in values.items():
             owner, _, name = key.replace("__", ".").rpartition(".")
@@ -157,8 +157,7 @@ def _candidates(part: object) -> tuple[list[Method], dict[str, Any]]:
     kinds = [kind for kind in METHOD_KINDS if prefix in (None, kind)]
     methods = [method for kind in kinds if (method := registry.find(kind, name))]
     if not methods:
-        known = (method.name for kind in kinds for method in registry.all(kind))
-        raise InputError(f"unknown method {name!r}; {suggestion(name, known)}")
+        raise registry.unknown(name, kinds)
     if not settings:
         return methods, {}
     try:
@@ -185,7 +184,7 @@ def _check_order(pipeline: Pipeline, ending_in: Kind | None) -> None:
 
 
 def require_complete(pipeline: Pipeline, given: Sequence[str] = ()) -> None:
-    """Refuse a pipeline in which a stage needs a result that no earlier stage makes and that is not `given`."""
+    """Refuse a pipeline in which a stage needs a result that is neither made before it nor `given`."""
     makers: dict[str, Kind] = {"separation": "separator", "detection": "detector"}
     for stage in pipeline.stages:
         for result, kind in makers.items():

@@ -2,7 +2,7 @@
 
 A plugin is a module, named by an entry point in the group "atrialab" or given as `--plugin FILE.py`. It
 declares functions with `atrialab.separator`, `detector`, `validator`, `reader` or `dataset`. For those at its
-top level the host implements the hooks below; a plugin implements one itself to add what it makes at run time.
+top level the host implements the hooks below; a plugin implements one to add what it makes at run time.
 
 A method asks for its inputs by naming them; an input with a default is optional:
 

@@ -66,5 +66,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             if not hasattr(error, "format_message"):
                 raise
             context = getattr(error, "ctx", None)
-            _say("error", f"{error.format_message()} See `{context.command_path if context else 'atrialab'} --help`.")
+            _say(
+                "error",
+                f"{error.format_message()} See `{context.command_path if context else 'atrialab'} --help`.",
+            )
         return _USER_MISTAKE
