@@ -1,20 +1,61 @@
 """The standard lead names and the ways that files spell them."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 LIMB_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF")
 STANDARD_LEADS = (*LIMB_LEADS, "V1", "V2", "V3", "V4", "V5", "V6")
 
+# Modified limb leads, as in Holter records, and the Romance languages' DI to DIII.
 _BY_SPELLING = {name.lower(): name for name in STANDARD_LEADS} | {
-    "mli": "I",
-    "mlii": "II",
-    "mliii": "III",
+    prefix + name.lower(): name for prefix in ("ml", "d") for name in LIMB_LEADS[:3]
 }
+_WORDS_FOR_LEAD = "lead|ableitung|derivation|derivacion|derivazione|derivacao|afleiding"
+_FILLER = f"mdc|ecg|ekg|{_WORDS_FOR_LEAD}"
+_OTHER_ECG_LEAD = re.compile(
+    r"v\d?r?|v?[xyz]|(mcl|ml|mv|cm|cc|cs|ch?r|cb)[1-6r]|mcl|d[1-4]|a[is]|es|lewis|s5|frank[xyz]|mod.*v\d|\d*"
+)
+
+
+def _bare(name: str) -> str:
+    # Decomposing drops accents and turns the single characters Ⅰ to Ⅲ into letters.
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).lower())
+
+
+def _core(name: str) -> str:
+    return re.sub(f"^({_FILLER})+|({_FILLER}|einthoven)+$", "", _bare(name))
+
+
+def lead_number(name: str) -> int | None:
+    """The number in a name such as "Lead_2"."""
+    found = re.fullmatch(rf"(?:ecg|ekg)?(?:{_WORDS_FOR_LEAD})(\d{{1,3}})", _bare(name))
+    return int(found[1]) if found else None
 
 
 @lru_cache(maxsize=1024)
 def standard_name(name: str) -> str | None:
-    """The standard lead that `name` spells, such as II for "ECG ii", or None."""
-    bare = re.sub(r"^(ecg|ekg|lead)+", "", re.sub(r"[\W_]+", "", name.lower()))
-    return _BY_SPELLING.get(bare)
+    """The standard lead that `name` spells, such as II for "ECG ii", "MLII" or "Lead_2", or None."""
+    if name.lstrip().startswith(("-", "−")):
+        # The Cabrera sequence has -aVR, which is not aVR.
+        return None
+    number = lead_number(name)
+    if number is not None and 1 <= number <= 3:
+        return LIMB_LEADS[number - 1]
+    return _BY_SPELLING.get(_core(name))
+
+
+def usual_spelling(name: str) -> str:
+    """What a Record calls the lead. A modified lead such as MLII stays one, though it answers to II."""
+    standard = standard_name(name)
+    if standard is None:
+        return name
+    return f"ML{standard}" if _core(name).startswith("ml") else standard
+
+
+def names_an_ecg_lead(name: str) -> bool:
+    """Whether the name alone shows a surface ECG lead."""
+    bare, core = _bare(name), _core(name)
+    if core in _BY_SPELLING or "ecg" in bare or "ekg" in bare:
+        return True
+    return bool(_OTHER_ECG_LEAD.fullmatch(core)) and bool(bare) and not bare.isdigit()

@@ -1,5 +1,7 @@
 """Reading recordings and writing results."""
 
-from atrialab.io._read import as_record, read
+from atrialab.io._read import as_record as as_record
+from atrialab.io._read import open_recording, read
+from atrialab.io._recording import Recording
 
-__all__ = ["as_record", "read"]
+__all__ = ["Recording", "open_recording", "read"]

@@ -1,27 +1,89 @@
 """From a file or an array to a Record."""
 
-from pathlib import Path
+import math
+import os
+from collections.abc import Sequence
 from typing import Any
 
-from atrialab.errors import InputError
-from atrialab.record import Record
+from atrialab.errors import AtrialabError, InputError, PluginError
+from atrialab.io._locate import locate
+from atrialab.io._recording import Recording, naming
+from atrialab.io._source import Source, in_memory
+from atrialab.io._units import parse_units
+from atrialab.record import Record, _checked_rate
 
 
-def read(path: str | Path, fs: float | None = None) -> Record:
-    """Read a WFDB record, named with or without its extension."""
-    import wfdb
+def read(
+    path: str | os.PathLike[str],
+    fs: float | None = None,
+    *,
+    units: str | None = None,
+    leads: Sequence[str] | None = None,
+    start: float = 0.0,
+    end: float | None = None,
+) -> Record:
+    """Read the ECG leads of a file, in millivolts. Other channels are left out, and named in a warning.
 
-    stem = Path(str(path).removesuffix(".hea").removesuffix(".dat"))
-    if not Path(f"{stem}.hea").is_file():
-        raise InputError(f"there is no file {stem}.hea; check the path")
-    stored = wfdb.rdrecord(str(stem))
-    return Record(stored.p_signal, fs or stored.fs, stored.sig_name, stem.name)
+    Args:
+        path: A local file. A WFDB record may be named without its extension.
+        fs: The sampling rate in hertz, if the file gives none or a wrong one.
+        units: What the file's values are, if it does not say or says wrongly: "mV", "uV", "V", a multiple
+            such as "4.88uV", or a gain such as "200/mV", which replaces a header's gain.
+        leads: The leads to read, in any usual spelling; any of the file's channels may be named.
+        start: Where to begin, in seconds. The record's own time begins at 0.
+        end: Where to stop, in seconds; by default at the file's end.
+
+    Raises:
+        InputError: The file is missing, damaged or in no known format, or its rate is unknown.
+    """
+    recording = open_recording(path, fs, units, leads)
+    stop = recording.duration if end is None else min(end, recording.duration)
+    if not 0 <= start < stop or round(start * recording.fs) >= round(stop * recording.fs):
+        raise InputError(
+            f"{path}: {start:g} to {stop if end is None else end:g} s holds no sample of its "
+            f"{recording.duration:g} s; change --start or --end (start= and end= in Python)"
+        )
+    return recording.read(round(start * recording.fs), round(stop * recording.fs))
+
+
+def open_recording(
+    path: str | os.PathLike[str],
+    fs: float | None = None,
+    units: str | None = None,
+    leads: Sequence[str] | None = None,
+) -> Recording:
+    """Open a file in order to read it a part at a time. The arguments are those of `read`.
+
+    WFDB, EDF, BDF, ISHNE and .npy files stay on disk; the other formats are loaded whole.
+    Each warning is given once.
+    """
+    rate = None if fs is None else _checked_rate(fs)
+    scale = None if units is None else parse_units(units)
+    file, reader, name = locate(path)
+    with naming(file):
+        try:
+            found = reader.call({"path": file, "fs": rate, "units": units}, {})
+        except (AtrialabError, OSError):
+            raise
+        except Exception as error:
+            raise PluginError(f"the reader {reader.name!r} failed on {file}: {error!r}") from error
+    if isinstance(found, Record):
+        # A reader that asks for the units has applied them.
+        scale = None if "units" in reader.inputs else scale
+        found = in_memory(found.signal, found.fs, found.leads, ["mV"] * len(found.leads))
+    if not isinstance(found, Source):
+        raise PluginError(f"the reader {reader.name!r} must return a Record, not a {type(found).__name__}")
+    return Recording(found, file, name, rate, scale, leads)
 
 
 def as_record(data: Any, fs: float | None = None) -> Record:
-    """A Record as it is, or one made from an array."""
+    """A Record as it is, or one made from an array, a pandas object or a file's path."""
     if isinstance(data, Record):
+        if fs is not None and not math.isclose(_checked_rate(fs), data.fs):
+            raise InputError(f"the record has its own sampling rate of {data.fs:g} Hz; leave out fs={fs}")
         return data
+    if isinstance(data, str | os.PathLike):
+        return read(data, fs)
     if fs is None:
         raise InputError("an array has no sampling rate; give fs= in hertz")
     return Record(data, fs)

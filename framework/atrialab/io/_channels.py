@@ -1,0 +1,102 @@
+"""Which of a file's channels are ECG leads, and what to call them."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from atrialab._lead_names import (
+    LIMB_LEADS,
+    STANDARD_LEADS,
+    lead_number,
+    names_an_ecg_lead,
+    standard_name,
+    usual_spelling,
+)
+from atrialab.errors import InputError
+from atrialab.io._checks import limb_leads_add_up
+from atrialab.io._source import Channel
+from atrialab.io._units import could_be_voltage
+from atrialab.record import FloatArray
+
+_NAMES_SHOWN = 20
+_NEVER_A_LEAD = re.compile(
+    r"(?<![a-z])(e[emo]g|edr|resp\w*|hr|heart ?rate|rr|status|quality|annotations?|labels?|markers?|events?"
+    r"|triggers?|peaks?|flags?|unused|not used|empty|spare|off|acc(el\w*)?|gyro?\w*|mag)(?![a-z])"
+)
+_OTHER_SIGNAL = re.compile(
+    r"(?<![a-z])(pleth\w*|ppg|bvp|n?i?[a]?bp|art|pap|cvp|icp|pressure|s[ap]o2|co2|temp\w*|eda|gsr|pcg|pulse"
+    r"|(air)?flow|thor\w*|abd\w*|snor\w*|pos(ition)?|battery|class|target|id|age|sex)(?![a-z])"
+)
+_NUMBERED = re.compile(r"(ch(an(nel)?)?|col(umn)?|sig(nal)?|var)?[\W_]*\d*", re.IGNORECASE)
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
+
+
+def label(channels: Sequence[Channel], column: int) -> str:
+    """A channel's name on one printable line, or one made from its place."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in channels[column].name)
+    return " ".join(printable.split()) or f"ch{column + 1}"
+
+
+def ecg_columns(channels: Sequence[Channel]) -> list[int]:
+    """The channels named as ECG leads or, if there is none, all that are not known to be something else."""
+    names = [channel.name.lower() for channel in channels]
+    possible = [
+        column
+        for column, channel in enumerate(channels)
+        if channel.n_samples
+        and not _NEVER_A_LEAD.search(names[column])
+        and (could_be_voltage(channel.unit) or standard_name(channel.name))
+    ]
+    named = [column for column in possible if names_an_ecg_lead(names[column])]
+    # A lone X, Y or Z is more often an accelerometer's axis, or a plot's, than one of Frank's leads.
+    axes = [column for column in named if names[column] in ("x", "y", "z")]
+    if len(axes) < 3 or (len(named) > 3 and not all(channels[column].unit for column in axes)):
+        named = [column for column in named if column not in axes]
+    found = named or [column for column in possible if not _OTHER_SIGNAL.search(names[column])]
+    if not found:
+        everything = listed([label(channels, column) for column in range(len(channels))])
+        raise InputError(
+            f"none of its channels ({everything}) looks like an ECG lead; name those that are with --leads "
+            "(leads= in Python)"
+        )
+    return found
+
+
+def lead_names(labels: Sequence[str], probe: Callable[[], FloatArray]) -> tuple[list[str], list[str]]:
+    """Distinct names in their usual spelling, and notes. `probe` gives samples, to settle a doubt."""
+    numbers = [lead_number(name) for name in labels]
+    unnamed = all(_NUMBERED.fullmatch(name) for name in labels) or numbers == list(range(1, 13))
+    if unnamed and len(labels) == 12 and limb_leads_add_up(probe()[:, :6], LIMB_LEADS):
+        note = "its 12 leads have no standard names, but add up as in the standard order; taken as I to V6"
+        return list(STANDARD_LEADS), [note]
+    counted = [number for number in numbers if number is not None]
+    limbs = [numbers.index(number) for number in (1, 2, 3) if number in numbers]
+    # "Lead 3" is lead III only if the numbers do not merely count a recorder's channels.
+    if counted and (
+        not set(counted) <= {1, 2, 3}
+        or (len(limbs) == 3 and limb_leads_add_up(probe()[:, limbs], LIMB_LEADS[:3]) is False)
+    ):
+        labels = [
+            name if number is None else f"ch{number}" for name, number in zip(labels, numbers, strict=True)
+        ]
+    names: list[str] = []
+    seen: Counter[str] = Counter()
+    for name in map(usual_spelling, labels):
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return names, []
+
+
+def find_column(wanted: str, *namings: dict[int, str]) -> int:
+    """The column that a user's name means: in the first naming that has it, in any usual spelling."""
+    for key in (str, lambda name: standard_name(name) or name.casefold()):
+        for naming in namings:
+            for column, name in naming.items():
+                if key(name) == key(wanted):
+                    return column
+    known = {column: name for naming in reversed(namings) for column, name in naming.items()}
+    raise InputError(f"it has no lead {wanted!r}; choose from {listed(list(known.values()))}")

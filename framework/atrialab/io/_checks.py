@@ -1,0 +1,61 @@
+"""Signs that a file's samples do not mean what it says."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from atrialab._lead_names import LIMB_LEADS, standard_name
+from atrialab.record import FloatArray
+
+# Each limb lead as a mix of I and II, after Einthoven and Goldberger.
+_LIMB_MIXES = dict(
+    zip(LIMB_LEADS, [(1, 0), (0, 1), (-1, 1), (-0.5, -0.5), (1, -0.5), (-0.5, 1)], strict=True)
+)
+_MOST_LIMB_MISFIT = 0.05
+# Peak to peak. A factor of 1,000 in either direction takes any ECG out of this range.
+_PLAUSIBLE_MILLIVOLTS = (0.03, 30.0)
+_SECONDS_WITH_A_BEAT = 2.0
+
+
+def limb_leads_add_up(signal: FloatArray, leads: Sequence[str]) -> bool | None:
+    """Whether the limb leads are mixes of two, as they must be; None if fewer than three can be compared."""
+    limbs = {
+        column: name for column, lead in enumerate(leads) if (name := standard_name(lead)) in _LIMB_MIXES
+    }
+    samples = signal[:, list(limbs)]
+    samples = samples[np.isfinite(samples).all(axis=1)]
+    if len(limbs) < 3 or len(samples) < 10:
+        return None
+    live = samples.max(axis=0) > samples.min(axis=0)
+    if live.sum() < 3:
+        return None
+    mixes = np.array([_LIMB_MIXES[name] for name in limbs.values()], dtype=np.float64)[live]
+    centred = samples[:, live] / np.abs(samples).max()
+    centred -= centred.mean(axis=0)
+    misfit = centred - centred @ (mixes @ np.linalg.pinv(mixes))
+    return bool(np.linalg.norm(misfit) <= _MOST_LIMB_MISFIT * np.linalg.norm(centred))
+
+
+def typical_height(signal: FloatArray, fs: float) -> float | None:
+    """The median peak-to-peak range of two-second stretches, or None if all are flat or missing."""
+    starts = np.arange(0, len(signal), max(1, round(_SECONDS_WITH_A_BEAT * fs)))
+    with np.errstate(over="ignore"):
+        heights = np.fmax.reduceat(signal, starts) - np.fmin.reduceat(signal, starts)
+        return float(np.median(heights[heights > 0])) if (heights > 0).any() else None
+
+
+def doubts(signal: FloatArray, leads: Sequence[str], height: float) -> list[str]:
+    """What a user should be told of these samples, in millivolts, whose typical height is given."""
+    found = []
+    least, most = _PLAUSIBLE_MILLIVOLTS
+    if not least <= height <= most:
+        found.append(
+            f"its beats come out at an implausible amplitude of {height:.3g} mV; say what its values are "
+            "with --units (units= in Python): mV, uV, V, or a gain such as 200/mV"
+        )
+    if limb_leads_add_up(signal, leads) is False:
+        found.append(
+            "its limb leads do not add up (III = II − I and so on), so some are scaled, inverted or named "
+            "wrongly; if a header's gains are at fault, give the true one, such as --units 1000/mV"
+        )
+    return found

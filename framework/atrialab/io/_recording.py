@@ -1,0 +1,187 @@
+"""An opened recording: its ECG leads at one rate and in millivolts, read a part at a time."""
+
+from __future__ import annotations
+
+import math
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from atrialab.errors import AtrialabWarning, InputError
+from atrialab.io._channels import ecg_columns, find_column, label, lead_names, listed
+from atrialab.io._checks import doubts, typical_height
+from atrialab.io._source import Channel, Source
+from atrialab.io._units import Units, millivolts_per
+from atrialab.record import FloatArray, Record
+
+_MOST_HERTZ = 1e6
+_MOST_DAYS = 120
+_SECONDS_CHECKED = 20
+_SAME_RATE = 1e-3
+
+
+@contextmanager
+def naming(what: object) -> Iterator[None]:
+    """Put the file's name in front of each fault found in it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from error.__cause__
+    except OSError as error:
+        raise InputError(f"{error.filename or what} cannot be read: {error.strerror or error}") from error
+
+
+class Recording:
+    """A file's ECG, of which any part can be read. `open_recording` makes it.
+
+    Attributes:
+        name: The file's name without its ending.
+        fs: Sampling rate in hertz.
+        leads: The names of the leads.
+        n_samples: The length of each lead.
+        files: Every file that it is read from.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        path: Path | None,
+        name: str,
+        fs: float | None = None,
+        units: Units | None = None,
+        leads: Sequence[str] | None = None,
+    ) -> None:
+        self.name = name
+        self.files = tuple(dict.fromkeys([path, *source.more_files])) if path else ()
+        self._source, self._title, self._checked = source, str(path or "the table"), False
+        with naming(self._title):
+            if not any(channel.n_samples for channel in source.channels):
+                raise InputError("it holds no samples")
+            notes = [*source.notes, *self._choose(leads)]
+            chosen = [source.channels[column] for column in self._columns]
+            notes += self._set_rate(chosen, fs)
+        self._scales = np.array([_millivolts_per_value(channel, units) for channel in chosen])
+        for note in notes:
+            self._warn(note)
+
+    @property
+    def duration(self) -> float:
+        """Length in seconds."""
+        return self.n_samples / self.fs
+
+    def read(self, start: int = 0, stop: int | None = None) -> Record:
+        """The samples from number `start` up to `stop`, or to the end. The part's time begins at 0."""
+        stop = self.n_samples if stop is None else min(stop, self.n_samples)
+        with naming(self._title):
+            if not 0 <= start < stop:
+                raise InputError(f"samples {start} to {stop} are not among its {self.n_samples}")
+            if 8 * (stop - start) * len(self.leads) > _memory() / 2:
+                raise InputError(
+                    f"{(stop - start) / self.fs / 3600:.3g} hours of it do not fit in memory; choose a part "
+                    "with --start and --end (start= and end= in Python)"
+                )
+            signal = self._fetch(self._columns, int(start), int(stop))
+        if (self._scales != 1).any():
+            with np.errstate(over="ignore", invalid="ignore"):
+                signal *= self._scales
+        signal[np.isinf(signal)] = np.nan
+        if not self._checked:
+            self._check(signal[: math.ceil(_SECONDS_CHECKED * self.fs)])
+        return Record._adopt(signal, self.fs, self.leads, self.name)
+
+    def __repr__(self) -> str:
+        return f"<Recording {self.name!r}: {self.duration:g} s at {self.fs:g} Hz, leads {listed(self.leads)}>"
+
+    def _choose(self, wanted: Sequence[str] | None) -> list[str]:
+        channels = self._source.channels
+        labels = {column: label(channels, column) for column in range(len(channels))}
+        try:
+            columns = ecg_columns(channels)
+        except InputError:
+            if wanted is None:
+                raise
+            columns = []
+        names, notes = lead_names(
+            [labels[column] for column in columns],
+            lambda: self._fetch(columns, 0, min(5000, _fastest([channels[c] for c in columns]).n_samples)),
+        )
+        named = dict(zip(columns, names, strict=True))
+        if wanted is not None:
+            asked = [wanted] if isinstance(wanted, str) else wanted
+            columns = list(dict.fromkeys(find_column(str(name), named, labels) for name in asked))
+            if not columns or not all(channels[column].n_samples for column in columns):
+                raise InputError(f"choose one or more leads that hold samples, from {listed(names)}")
+        elif others := [name for column, name in labels.items() if column not in named]:
+            notes.append(
+                f"left out as not ECG: {listed(others)}; --leads (leads= in Python) takes any channel"
+            )
+        self._columns = columns
+        self.leads: tuple[str, ...] = tuple(named.get(column, labels[column]) for column in columns)
+        return notes
+
+    def _set_rate(self, chosen: Sequence[Channel], given: float | None) -> list[str]:
+        fastest, notes = _fastest(chosen), []
+        stated, rate = fastest.fs, fastest.fs if given is None else given
+        if rate is None:
+            raise InputError("it does not give its sampling rate; give it with --fs HZ (fs= in Python)")
+        if not 0 < rate <= _MOST_HERTZ:
+            raise InputError(
+                f"{rate:g} Hz is an impossible sampling rate; give it with --fs HZ (fs= in Python)"
+            )
+        if fastest.n_samples > rate * 86400 * _MOST_DAYS:
+            raise InputError(
+                f"it claims {fastest.n_samples:,} samples at {rate:g} Hz, an impossible size of over "
+                f"{_MOST_DAYS} days; mend its header"
+            )
+        if stated is not None and not math.isclose(stated, rate, rel_tol=_SAME_RATE):
+            notes.append(f"it says {stated:g} Hz, but is read at the {rate:g} Hz that you gave")
+        if slower := [lead for lead, channel in zip(self.leads, chosen, strict=True) if channel.fs != stated]:
+            notes.append(f"sampled more slowly than the other leads, and so interpolated: {listed(slower)}")
+        self.fs: float = float(rate)
+        self.n_samples: int = fastest.n_samples
+        return notes
+
+    def _fetch(self, columns: Sequence[int], start: int, stop: int) -> FloatArray:
+        channels = [self._source.channels[column] for column in columns]
+        fastest = _fastest(channels)
+        if all(channel.fs == fastest.fs for channel in channels):
+            return self._source.fetch(columns, start, stop)
+        signal = np.empty((stop - start, len(columns)))
+        for place, (column, channel) in enumerate(zip(columns, channels, strict=True)):
+            places = np.arange(start, stop) * ((channel.fs or 1) / (fastest.fs or 1))
+            first = min(math.floor(places[0]), channel.n_samples - 1)
+            last = min(math.ceil(places[-1]) + 1, channel.n_samples)
+            stored = self._source.fetch([column], first, last)[:, 0]
+            signal[:, place] = np.interp(places, np.arange(first, last), stored)
+        return signal
+
+    def _check(self, signal: FloatArray) -> None:
+        height = typical_height(signal, self.fs)
+        if height is not None:
+            self._checked = True
+            for doubt in doubts(signal, self.leads, height):
+                self._warn(doubt)
+
+    def _warn(self, note: str) -> None:
+        warnings.warn(f"{self._title}: {note}", AtrialabWarning, stacklevel=5)
+
+
+def _fastest(channels: Sequence[Channel]) -> Channel:
+    return max(channels, key=lambda channel: channel.fs or 0)
+
+
+def _millivolts_per_value(channel: Channel, units: Units | None) -> float:
+    if units is None:
+        return millivolts_per(channel.unit) or 1.0
+    return units.millivolts * (channel.steps_per_unit if units.per_step else 1)
+
+
+def _memory() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError):
+        return math.inf

@@ -1,0 +1,170 @@
+"""WFDB records, of one segment or many."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from pathlib import Path
+
+import numpy as np
+from wfdb.io import _signal as wfdb_signal
+
+from atrialab.errors import InputError
+from atrialab.io._source import Channel, Source, parsing
+from atrialab.io._units import millivolts_per
+from atrialab.io._wfdb_header import NULL, Header, Signal, read_header
+from atrialab.record import FloatArray
+
+_DEFAULT_GAIN = 200.0
+_DIFFERENCES = "8"
+
+
+@dataclass(frozen=True)
+class _Segment:
+    """A stretch of frames, and for each of the record's channels the signal that holds it there."""
+
+    frames: int
+    header: Header | None
+    places: dict[int, int]
+
+
+def open_wfdb(path: Path) -> Source:
+    if "::" in str(path.absolute()):
+        # wfdb opens files through fsspec, to which this is a chain of file systems, remote ones included.
+        raise InputError("the wfdb package cannot open a path that holds '::'; rename the file or its folder")
+    top = read_header(path)
+    headers = [read_header(_existing(part, top)) for part in top.parts()] if top.segments else [top]
+    layout = headers[0].signals if headers else ()
+    segments = _segments(top, headers) if top.segments else [_whole(top)]
+    starts = [0, *accumulate(segment.frames for segment in segments)]
+    if top.frames is not None and top.frames != starts[-1]:
+        raise InputError(f"it claims {top.frames:,} samples but its segments hold {starts[-1]:,}; mend it")
+
+    def fetch(columns: Sequence[int], start: int, stop: int) -> FloatArray:
+        per_frame = layout[columns[0]].per_frame
+        first, last = start // per_frame, -(-stop // per_frame)
+        signal = np.full(((last - first) * per_frame, len(columns)), np.nan)
+        for number in range(bisect_right(starts, first) - 1, bisect_right(starts, last - 1)):
+            begin, end = max(first, starts[number]), min(last, starts[number + 1])
+            part = signal[(begin - first) * per_frame : (end - first) * per_frame]
+            _fill(part, segments[number], layout, columns, begin - starts[number], end - starts[number])
+        return signal[start - first * per_frame : stop - first * per_frame]
+
+    channels = [
+        Channel(
+            s.name, s.unit, top.fs and top.fs * s.per_frame, starts[-1] * s.per_frame, s.gain or _DEFAULT_GAIN
+        )
+        for s in layout
+    ]
+    files = [file for header in headers for file in (header.path, *header.parts())]
+    uncalibrated = any(
+        signal.gain == 0 and signal.file != NULL for header in headers for signal in header.signals
+    )
+    note = "its header marks signals as uncalibrated, so WFDB's default gain of 200/mV stands in for theirs"
+    return Source(channels, fetch, files, [note] * uncalibrated)
+
+
+def _whole(header: Header) -> _Segment:
+    return _Segment(_frames(header), header, {place: place for place in range(len(header.signals))})
+
+
+def _segments(top: Header, headers: Sequence[Header]) -> list[_Segment]:
+    by_path = {header.path: header for header in headers}
+    # A first segment of no length only lists the signals; the others then hold any of them, found by name.
+    by_name = top.segments[0][1] == 0
+    segments = []
+    for name, frames in top.segments:
+        if name == NULL or frames == 0:
+            segments.append(_Segment(frames, None, {}))
+            continue
+        header, layout = by_path[top.path.parent / f"{name}.hea"], headers[0].signals
+        whole, names = _whole(header), [signal.name for signal in header.signals]
+        places = {c: names.index(s.name) for c, s in enumerate(layout) if s.name in names}
+        if not by_name:
+            places = whole.places
+        if (
+            whole.frames < frames
+            or header.fs != top.fs
+            or (not by_name and len(names) != len(layout))
+            or any(header.signals[place].per_frame != layout[c].per_frame for c, place in places.items())
+        ):
+            raise InputError(
+                f"its segment {name} differs from it in length, rate or signals; get a fresh copy"
+            )
+        segments.append(_Segment(frames, header, places))
+    return segments
+
+
+def _existing(file: Path, header: Header) -> Path:
+    if not file.is_file():
+        raise InputError(f"{header.path.name} needs the file {file.name}, which is missing; put it beside it")
+    return file
+
+
+def _frames(header: Header) -> int:
+    """The number of frames, once each signal file is seen to hold them."""
+    held = {file: _frames_held(_existing(file, header), header) for file in header.parts()}
+    frames = header.frames or min(held.values(), default=0)
+    for file, count in held.items():
+        if count < frames:
+            raise InputError(
+                f"{header.path.name} claims {frames:,} samples, but {file.name} holds only {count:,}: "
+                "the file is truncated or the header is wrong; get a fresh copy"
+            )
+    if any(signal.skew > frames or signal.file == NULL for signal in header.signals):
+        raise InputError(f"{header.path.name} has a signal with no file, or skewed past its end; mend it")
+    return frames
+
+
+def _frames_held(file: Path, header: Header) -> int:
+    signals = [signal for signal in header.signals if header.path.parent / signal.file == file]
+    first = signals[0]
+    if first.format not in wfdb_signal.DAT_FMTS or any(signal.format != first.format for signal in signals):
+        formats = ", ".join(sorted({signal.format for signal in signals}))
+        raise InputError(
+            f"{file.name} must have one of WFDB's signal formats, not {formats}; mend the header"
+        )
+    if first.format in wfdb_signal.COMPRESSED_FMTS:
+        import soundfile
+
+        with parsing("FLAC"):
+            return max(0, int(soundfile.info(file).frames) - first.offset) // first.per_frame
+    samples = int((file.stat().st_size - first.offset) / wfdb_signal.BYTES_PER_SAMPLE[first.format])
+    return max(0, samples) // sum(signal.per_frame for signal in signals)
+
+
+def _fill(
+    out: FloatArray, segment: _Segment, layout: Sequence[Signal], columns: Sequence[int], begin: int, end: int
+) -> None:
+    """Write the segment's frames from `begin` to `end` into `out`, in each channel's unit."""
+    present = {at: column for at, column in enumerate(columns) if column in segment.places}
+    if segment.header is None or not present or begin == end:
+        return
+    signals, wanted = segment.header.signals, [segment.places[column] for column in present.values()]
+    # Differences can only be summed from the file's start.
+    first = 0 if any(signals[place].format == _DIFFERENCES for place in wanted) else begin
+    with parsing("a WFDB signal file"):
+        # wfdb's public calls parse the header themselves; this is the function that they then call.
+        stored = wfdb_signal._rd_segment(
+            file_name=[signal.file for signal in signals],
+            dir_name=str(segment.header.path.parent.absolute()),
+            pn_dir=None,
+            fmt=[signal.format for signal in signals],
+            n_sig=len(signals),
+            sig_len=segment.frames,
+            byte_offset=[signal.offset for signal in signals],
+            samps_per_frame=[signal.per_frame for signal in signals],
+            skew=[signal.skew for signal in signals],
+            init_value=[signal.first_value for signal in signals],
+            sampfrom=first,
+            sampto=end,
+            channels=wanted,
+            ignore_skew=False,
+        )
+        for (at, column), place, steps in zip(present.items(), wanted, stored, strict=True):
+            signal, steps = signals[place], steps[-len(out) :]
+            conversion = (millivolts_per(layout[column].unit) or 1) / (millivolts_per(signal.unit) or 1)
+            values = (steps - np.float64(signal.baseline)) / ((signal.gain or _DEFAULT_GAIN) * conversion)
+            if (invalid := wfdb_signal.INVALID_SAMPLE_VALUE[signal.format]) is not None:
+                values[steps == invalid] = np.nan
+            out[:, at] = values
