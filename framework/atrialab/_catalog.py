@@ -26,7 +26,15 @@ def describe_method(method: Method) -> dict[str, Any]:
         ],
     }
     if method.kind in METHOD_KINDS:
-        limits = ("min_leads", "independent_leads", "min_duration", "max_duration", "blockwise", "properties")
+        limits = (
+            "min_leads",
+            "independent_leads",
+            "raw",
+            "min_duration",
+            "max_duration",
+            "blockwise",
+            "properties",
+        )
         entry |= {name: getattr(method, name) for name in limits}
     elif method.kind == "reader":
         entry["suffixes"] = method.suffixes

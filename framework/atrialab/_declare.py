@@ -40,6 +40,7 @@ class Method:
     function: Callable[..., Any]
     min_leads: int = 1
     independent_leads: bool = False
+    raw: bool = False
     min_duration: float = 0.5
     max_duration: float | None = None
     blockwise: bool = False
@@ -100,18 +101,33 @@ def declaration_of(thing: object) -> Method | None:
     return found if isinstance(found, Method) else None
 
 
+def _signature_problem(method: Method) -> str | None:
+    inputs, is_method = _INPUTS[method.kind], method.kind in METHOD_KINDS
+    arguments = method._arguments()
+    if is_method and [argument.name for _, argument in arguments[:1]] != ["record"]:
+        return "its first argument must be called record"
+    for owner, argument in arguments:
+        name = argument.name
+        if argument.kind is argument.POSITIONAL_ONLY:
+            return "the host passes arguments by keyword; remove the / from its signature"
+        if inspect.isclass(method.function) and (name in inputs) == (owner is method.function.__init__):
+            return f"move {name!r}: a class takes its parameters in __init__ and its inputs in __call__"
+        if name in inputs:
+            continue
+        if is_method and name in _ARGUMENTS_OF_THE_HOST:
+            fix = "remove it and use record.fs" if name == "fs" else "rename or remove the argument"
+            return f"a {method.kind} cannot take {name!r}; {fix}"
+        if argument.default is argument.empty:
+            return f"give argument {name!r} a default, unless it is an input: {suggestion(name, inputs)}"
+    return None
+
+
 def _check(method: Method) -> None:
     label = f"{method.kind} {method.name!r}"
     if not re.fullmatch(r"[^\s+(),:]([^+(),:\n]*[^\s+(),:])?", method.name):
         raise PluginError(f"{label}: a name must not be empty or hold any of + ( ) , : so rename it")
-    if method.kind in METHOD_KINDS and next(iter(method.inputs), None) != "record":
-        raise PluginError(f"{label}: its first argument must be called record")
-    for name, parameter in method.parameters.items():
-        if parameter.default is inspect.Parameter.empty:
-            inputs = ", ".join(_INPUTS[method.kind])
-            raise PluginError(f"{label}: give argument {name!r} a default, or name it as one of {inputs}")
-        if method.kind in METHOD_KINDS and name in _ARGUMENTS_OF_THE_HOST:
-            raise PluginError(f"{label}: a {method.kind} cannot take {name!r}; rename or remove the argument")
+    if problem := _signature_problem(method):
+        raise PluginError(f"{label}: {problem}")
     for name in method.properties:
         if name not in PROPERTIES:
             raise PluginError(f"{label}: unknown property {name!r}; {suggestion(name, PROPERTIES)}")
@@ -137,6 +153,7 @@ class _MethodDecorator:
         name: What users call it.
         min_leads: The fewest independent leads that it works on.
         independent_leads: Hand it no derived, flat or repeated lead. The host maps its result back to all.
+        raw: Hand it the record unfiltered, with only its gaps bridged, since it has filters of its own.
         min_duration: The shortest record that it works on, in seconds.
         max_duration: The longest record that it takes in one piece, in seconds.
         blockwise: A long record may be cut into overlapping blocks, each handled on its own.
@@ -153,6 +170,7 @@ class _MethodDecorator:
         *,
         min_leads: int = 1,
         independent_leads: bool = False,
+        raw: bool = False,
         min_duration: float = 0.5,
         max_duration: float | None = None,
         blockwise: bool = False,
@@ -163,6 +181,7 @@ class _MethodDecorator:
             name,
             min_leads=min_leads,
             independent_leads=independent_leads,
+            raw=raw,
             min_duration=min_duration,
             max_duration=max_duration,
             blockwise=blockwise,

@@ -28,7 +28,7 @@ class Parameter:
         """`value` in the declared type, so that 1 and 1.0, or a list and a tuple, are one setting."""
         try:
             return _convert(value, self.annotation)
-        except TypeError:
+        except (TypeError, OverflowError):
             raise InputError(
                 f"parameter {self.name} of {owner} must be {self.type_text}, such as {self.default!r}, "
                 f"not {value!r}"
@@ -75,6 +75,8 @@ def _convert(value: Any, annotation: Any) -> Any:
         _kept_if(value, isinstance(value, numbers.Real) and not isinstance(value, bool))
         _kept_if(value, math.isfinite(value) and (annotation is float or value == int(value)))
         return annotation(value)
+    if annotation is bool and getattr(value, "dtype", None) == "bool" and value.ndim == 0:
+        return bool(value)
     if annotation in (bool, str, types.NoneType):
         return _kept_if(value, isinstance(value, annotation))
     return value

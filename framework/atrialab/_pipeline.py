@@ -97,7 +97,7 @@ def parse_pipeline(spec: PipelineSpec, ending_in: Kind | None = None) -> Pipelin
     """
     listed = spec if isinstance(spec, list | tuple) else [spec]
     parts = [piece for part in listed for piece in (_split(part) if isinstance(part, str) else [part])]
-    if not parts:
+    if parts in ([], [""]):
         raise InputError("no method is given; `atrialab methods` lists them")
     choices = [_candidates(part) for part in parts]
     stages: list[Stage] = []
@@ -118,7 +118,7 @@ def parse_value(text: str) -> Any:
     """A parameter's value as typed: a Python literal, in which bare words are text."""
     try:
         return _literal(ast.parse(text.strip(), mode="eval").body)
-    except (SyntaxError, ValueError):
+    except (SyntaxError, TypeError, ValueError):
         return text
 
 
@@ -164,8 +164,11 @@ def _candidates(part: object) -> tuple[list[Method], dict[str, Any]]:
         call = ast.parse(f"method({settings})", mode="eval").body
         if not isinstance(call, ast.Call) or call.args:
             raise ValueError
-        return methods, {str(keyword.arg): _literal(keyword.value) for keyword in call.keywords}
-    except (SyntaxError, ValueError):
+        values = {keyword.arg: _literal(keyword.value) for keyword in call.keywords if keyword.arg}
+        if len(values) < len(call.keywords):
+            raise ValueError
+        return methods, values
+    except (SyntaxError, TypeError, ValueError):
         raise malformed from None
 
 
