@@ -27,7 +27,7 @@ def files_of(stem: Path, *endings: str) -> tuple[Path, ...]:
 def find_records(path: Path, pattern: str, what: str) -> list[Path]:
     """The records whose file name matches `pattern`, without their ending and sorted by name.
 
-    Archives unpack into folders of many shapes, so where `path` itself holds none, those below it are searched.
+    Archives unpack in many shapes, so where `path` itself holds none, the folders below it are searched.
     """
     folder = Path(path).expanduser().absolute()
     if not folder.is_dir():

@@ -55,7 +55,7 @@ def _rhythm(stem: Path) -> str:
 
 
 def _load(stem: Path) -> Case:
-    # The header's gains stretch every lead to a range of 1 mV; only the integers keep the leads in proportion.
+    # The header's gains stretch every lead to a range of 1 mV; only the integers keep their proportions.
     record = read_signals(stem, stored_microvolts=True)
     annotations = read_annotations(stem, "ii")
     beats = annotations.at("N")

@@ -1,0 +1,1 @@
+"""A twelve-lead ECG made from atrial and ventricular dipoles."""
