@@ -1,0 +1,80 @@
+"""The files that an analysis leaves: their names, and what each holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+import atrialab
+from atrialab._pipeline import Pipeline
+from atrialab.errors import InputError
+from atrialab.io._atomic import check_targets
+from atrialab.io._write_tables import to_json, write_table
+from atrialab.io._write_wfdb import SignalSpool, record_writer, write_annotations
+from atrialab.report._figure import save_figure
+from atrialab.report._figure_scene import Scene
+from atrialab.results import Detection
+
+FORMAT = "atrialab-analysis"
+VERSION = 1
+
+_STAMP = f"{FORMAT} version {VERSION}"
+_WAVE_ARRAYS = {"times": "time", "onsets": "onset", "offsets": "offset", "confidence": "confidence"}
+
+
+class Outputs:
+    """The files of one record. Each is written into a `stage`, from which the caller moves them all."""
+
+    def __init__(self, folder: Path, stem: str, pipeline: Pipeline, figures: Sequence[str]) -> None:
+        self._pipeline = pipeline
+        self._figures = [folder / f"{stem}_figure.{ending}" for ending in figures]
+        self.paths: dict[str, Path] = {}
+        if pipeline.detector:
+            self.paths["waves"] = folder / f"{stem}_waves.csv"
+            self.paths["annotations"] = folder / f"{stem}.waves"
+        if pipeline.separator:
+            self.paths["atrial"] = folder / f"{stem}_atrial.hea"
+        for number, path in enumerate(self._figures):
+            self.paths[f"figure_{path.suffix[1:]}" if number else "figure"] = path
+        self.paths["analysis"] = folder / f"{stem}_analysis.json"
+
+    def check(self, inputs: Iterable[Path]) -> None:
+        """Refuse, before the work is done, to replace an input or a recording that another program made."""
+        header = self.paths.get("atrial")
+        check_targets([*self.paths.values(), *([header.with_suffix(".dat")] if header else [])], inputs)
+        if header and header.exists() and FORMAT.encode() not in header.read_bytes():
+            raise InputError(f"the output {header} would replace another recording; choose another --out")
+
+    def atrial_writer(
+        self, stage: Path, fs: float, leads: Sequence[str], start: float
+    ) -> AbstractContextManager[SignalSpool]:
+        origin = f"Atrial activity by {self._pipeline.separator}, from {start:.12g} s of the input"
+        return record_writer(stage / self.paths["atrial"].name, fs, leads, start, [_STAMP, origin])
+
+    def write_waves(self, stage: Path, waves: Detection, fs: float) -> None:
+        arrays = [getattr(waves, name) for name in _WAVE_ARRAYS]
+        columns = [repeat(None) if array is None else array.round(6).tolist() for array in arrays]
+        write_table(
+            stage / self.paths["waves"].name, list(_WAVE_ARRAYS.values()), zip(*columns, strict=False)
+        )
+        write_annotations(stage / self.paths["annotations"].name, waves, fs, _STAMP)
+
+    def write_figures(self, stage: Path, scene: Scene, name: str) -> None:
+        for path in self._figures:
+            save_figure(stage / path.name, scene, f"{name}: {self._pipeline}")
+
+    def write_account(self, stage: Path, account: Mapping[str, Any]) -> dict[str, Any]:
+        """Store `account` with its format and the list of files, and return all that."""
+        stamp = {"format": FORMAT, "version": VERSION, "atrialab": atrialab.__version__}
+        whole = {**stamp, **account, "files": self.paths}
+        (stage / self.paths["analysis"].name).write_text(to_json(whole), encoding="utf-8")
+        return whole
+
+
+def describe_waves(waves: Detection | None) -> dict[str, Any]:
+    """The waves' part of an account. All is None where the pipeline has no detector."""
+    arrays = {name: getattr(waves, name, None) for name in _WAVE_ARRAYS}
+    return {**arrays, "reason": None if waves is None else waves.details.get("reason")}

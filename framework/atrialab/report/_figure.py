@@ -1,0 +1,103 @@
+"""The figure of one result: leads, marks, source and detections on one time axis."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from atrialab.errors import InputError
+from atrialab.report._figure_scene import Scene, Strip, printable
+from atrialab.results import Detection, Separation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SECONDS_SHOWN = 10.0
+
+# In inches. The width is that of a journal's page.
+_WIDTH = 7.2
+_LEAD_HEIGHT = 0.42
+_LEAST_LEADS_HEIGHT = 1.7
+_SOURCE_HEIGHT = 1.1
+_MARGINS_HEIGHT = 0.8
+
+
+def plot_result(
+    result: Separation | Detection, start: float | None = None, end: float | None = None
+) -> Figure:
+    """Draw the leads, the marks, the source and the detected waves on one time axis.
+
+    Args:
+        result: What `atrialab.separate` or `atrialab.detect` returned.
+        start: The first second to show. By default, ten seconds around the first mark or wave are shown.
+        end: The last second to show.
+
+    Returns:
+        A figure, which `matplotlib.pyplot.show()` opens and a notebook displays as a cell's value.
+    """
+    from matplotlib import pyplot
+
+    if result.record is None:
+        raise InputError("only a result of atrialab.separate or atrialab.detect can be drawn")
+    separation, detection = (result.separation, result) if isinstance(result, Detection) else (result, None)
+    scene = Scene(result.record, result.marks, result.gaps, separation, detection)
+    window = _chosen_window(scene, start, end)
+    figure = pyplot.figure()
+    _compose(figure, scene, window, result.method)
+    if "inline" in pyplot.get_backend():
+        # A notebook would show it twice: as an open figure, and as the cell's value.
+        pyplot.close(figure)
+    return figure
+
+
+def save_figure(path: Path, scene: Scene, title: str) -> None:
+    """Write the figure in the format of the path's ending, with no need of a display."""
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
+    with style.context(["default", {"pdf.fonttype": 42}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure()
+        _compose(figure, scene, scene.window(SECONDS_SHOWN), title)
+        figure.savefig(path, dpi=300)
+
+
+def _chosen_window(scene: Scene, start: float | None, end: float | None) -> tuple[float, float]:
+    if start is None and end is None:
+        return scene.window(SECONDS_SHOWN)
+    first, duration = start or 0.0, scene.record.duration
+    last = min(first + SECONDS_SHOWN if end is None else end, duration)
+    if not 0 <= first < last:
+        raise InputError(f"there is nothing to show from {first:g} to {last:g} s of a {duration:g} s record")
+    return first, last
+
+
+def _compose(figure: Figure, scene: Scene, window: tuple[float, float], title: str) -> None:
+    heights = [max(_LEAD_HEIGHT * (len(scene.record.leads) + 1), _LEAST_LEADS_HEIGHT)]
+    if scene.separation is not None:
+        heights.append(_SOURCE_HEIGHT)
+    figure.set_size_inches(_WIDTH, sum(heights) + _MARGINS_HEIGHT)
+    figure.set_layout_engine("constrained", hspace=0.01)
+    leads, *source = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    strip = Strip(leads, source[0] if source else None)
+    strip.draw(scene, *window)
+    entries = strip.legend_entries()
+    # The legend takes the right end of the title's line.
+    room = 95 - sum(len(label) + 4 for label in entries)
+    leads.set_title(printable(title, room), loc="left", fontsize=8, fontweight="bold", parse_math=False)
+    if entries:
+        leads.legend(
+            entries.values(),
+            entries.keys(),
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=len(entries),
+            fontsize=8,
+            frameon=False,
+            borderaxespad=0.2,
+            handlelength=1,
+            handletextpad=0.4,
+            columnspacing=1.2,
+        )
