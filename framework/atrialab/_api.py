@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from atrialab._declare import Kind
 from atrialab._marks import MarksSpec
 from atrialab._pipeline import PipelineSpec, parse_pipeline
@@ -122,6 +124,6 @@ def _run(
             raise InputError("separation must be the result of atrialab.separate on this record")
         if marks is None and pipeline.takes("marks"):
             marks = separation.marks
-    if marks is not None and len(marks) and not pipeline.takes("marks"):
+    if marks is not None and np.size(np.asarray(marks, object)) and not pipeline.takes("marks"):
         warnings.warn(f"{pipeline} takes no marks, so they are ignored", AtrialabWarning, stacklevel=3)
     return run_pipeline(pipeline, prepare(record, preprocess), marks, seed, separation, detection)

@@ -24,10 +24,11 @@ _GAPS_NAMED = 5
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """A preprocessed, finite and nameless record, and the spans in which its samples were missing."""
+    """A finite and nameless record, filtered and not, and the spans in which its samples were missing."""
 
     record: Record
     gaps: Marks
+    unfiltered: Record
 
     @cached_property
     def independent_columns(self) -> list[int]:
@@ -35,7 +36,10 @@ class Prepared:
 
     @cached_property
     def independent(self) -> Record:
-        columns, whole = self.independent_columns, self.record
+        return self.independent_of(self.record)
+
+    def independent_of(self, whole: Record) -> Record:
+        columns = self.independent_columns
         if len(columns) == len(whole.leads):
             return whole
         leads = tuple(whole.leads[column] for column in columns)
@@ -59,9 +63,10 @@ def preprocessing_of(spec: PreprocessSpec) -> Preprocessing | None:
 def prepare(raw: Record, preprocess: PreprocessSpec = True) -> Prepared:
     settings = preprocessing_of(preprocess)
     signal, gaps = _bridged(raw) if np.isnan(raw.signal.min()) else (raw.signal, ())
-    if settings is not None:
-        signal = settings.apply(signal, raw.fs)
-    return Prepared(Record._adopt(signal, raw.fs, raw.leads), gaps)
+    filtered = signal if settings is None else settings.apply(signal, raw.fs)
+    return Prepared(
+        Record._adopt(filtered, raw.fs, raw.leads), gaps, Record._adopt(signal, raw.fs, raw.leads)
+    )
 
 
 def _bridged(raw: Record) -> tuple[FloatArray, Marks]:

@@ -11,7 +11,7 @@ from atrialab._marks import MarksSpec, checked_marks, mark_on_best_wave
 from atrialab._pipeline import Pipeline, Stage, parse_pipeline, require_complete
 from atrialab._prepare import Prepared
 from atrialab.errors import InputError, MethodError, NotApplicable
-from atrialab.record import Marks
+from atrialab.record import Marks, Record
 from atrialab.registry import default_registry
 from atrialab.results import Detection, Separation
 
@@ -93,6 +93,14 @@ def _check_record(method: Method, prepared: Prepared) -> None:
             )
 
 
+def _record_for(method: Method, prepared: Prepared) -> Record:
+    if method.raw:
+        return (
+            prepared.independent_of(prepared.unfiltered) if method.independent_leads else prepared.unfiltered
+        )
+    return prepared.independent if method.independent_leads else prepared.record
+
+
 def _run_stage(stage: Stage, prepared: Prepared, outcome: Outcome, seed: int) -> None:
     method = stage.method
     if method.inputs.get("marks") and not outcome.marks:
@@ -100,9 +108,9 @@ def _run_stage(stage: Stage, prepared: Prepared, outcome: Outcome, seed: int) ->
             f"{method.name} needs a mark around one atrial wave; give --mark START:END in seconds, "
             "or marks=[(start, end)] in Python"
         )
-    record = prepared.independent if method.independent_leads else prepared.record
+    record = _record_for(method, prepared)
     separation = outcome.separation
-    if separation is not None and record is not prepared.record:
+    if separation is not None and method.independent_leads:
         columns = prepared.independent_columns
         weights = None if separation.weights is None else separation.weights[columns]
         separation = replace(separation, atrial=separation.atrial[:, columns], weights=weights)

@@ -178,3 +178,14 @@ def test_a_wrong_return_names_the_method_its_origin_and_the_fix(record, kind, re
     call = {"separator": atrialab.separate, "detector": atrialab.detect, "validator": atrialab.validate}[kind]
     with pytest.raises(MethodError, match=f"{kind} 'odd' of this program: .*{message}"):
         call(record, "odd")
+
+
+def test_a_raw_method_gets_the_samples_unfiltered(record):
+    lifted = Record(record.signal + 3.0, record.fs)
+    np.testing.assert_array_equal(handed(lifted, {"raw": True})["record"].signal, lifted.signal)
+    assert abs(handed(lifted)["record"].signal.mean()) < 0.1
+
+
+def test_a_number_is_no_mark(record):
+    with pytest.raises(InputError, match="pairs"):
+        atrialab.separate(record, "marked", marks=1.5)
