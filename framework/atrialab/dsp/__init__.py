@@ -2,5 +2,6 @@
 
 from atrialab.dsp._filters import Preprocessing, bandpass
 from atrialab.dsp._leads import independent_leads
+from atrialab.dsp._qrs import Beats, find_beats
 
-__all__ = ["Preprocessing", "bandpass", "independent_leads"]
+__all__ = ["Beats", "Preprocessing", "bandpass", "find_beats", "independent_leads"]
