@@ -26,7 +26,7 @@ def _findings(account: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     leads = counted(len(account["leads"]), "lead")
     span = f"{account['start']:g} to {account['end']:g} s"
     yield "Record", f"{account['record']}: {span}, {leads} at {account['fs']:g} Hz"
-    marks = ", ".join(f"{start:g}:{end:g}" for start, end in account["marks"])
+    marks = ", ".join(f"{start:.3f}:{end:.3f}" for start, end in account["marks"])
     yield "Method", account["method"] + (f", marked at {marks}" if marks else "")
     if account["times"] is not None:
         why = f" ({account['reason']})" if account["reason"] else ""

@@ -5,6 +5,7 @@ import math
 import re
 import tempfile
 import unicodedata
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,8 +38,6 @@ def write_annotations(path: Path, waves: Detection, fs: float, note: str) -> Non
 
     `note` becomes a comment at sample 0, which readers leave out of the list.
     """
-    import wfdb
-
     columns = {"(": waves.onsets, "p": waves.times, ")": waves.offsets}
     known = {symbol: times for symbol, times in columns.items() if times is not None}
     samples = np.rint(np.column_stack(list(known.values())) * fs).astype(np.int64).clip(0)
@@ -46,15 +45,20 @@ def write_annotations(path: Path, waves: Detection, fs: float, note: str) -> Non
         # Annotations must be in order, so a wave's limits give way to its neighbours' peaks.
         peaks = np.rint(waves.times * fs).astype(np.int64)
         samples[:-1] = np.minimum(samples[:-1], peaks[1:, None])
-    wfdb.wrann(
-        path.stem,
-        path.suffix[1:],
-        np.maximum.accumulate(np.append(0, samples)),
-        symbol=['"', *list(known) * len(samples)],
-        aux_note=[note, *[""] * samples.size],
-        fs=fs,
-        write_dir=str(path.parent),
-    )
+    with warnings.catch_warnings():
+        # wfdb's use of pandas is nothing that a user can mend.
+        warnings.simplefilter("ignore")
+        import wfdb
+
+        wfdb.wrann(
+            path.stem,
+            path.suffix[1:],
+            np.maximum.accumulate(np.append(0, samples)),
+            symbol=['"', *list(known) * len(samples)],
+            aux_note=[note, *[""] * samples.size],
+            fs=fs,
+            write_dir=str(path.parent),
+        )
 
 
 class SignalSpool:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from atrialab.errors import InputError
 from atrialab.report._figure_scene import Scene, Strip, printable
-from atrialab.results import Detection, Separation
+from atrialab.results import Detection, Separation, _Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,9 +23,7 @@ _SOURCE_HEIGHT = 1.1
 _MARGINS_HEIGHT = 0.8
 
 
-def plot_result(
-    result: Separation | Detection, start: float | None = None, end: float | None = None
-) -> Figure:
+def plot_result(result: _Result, start: float | None = None, end: float | None = None) -> Figure:
     """Draw the leads, the marks, the source and the detected waves on one time axis.
 
     Args:
@@ -38,7 +36,7 @@ def plot_result(
     """
     from matplotlib import pyplot
 
-    if result.record is None:
+    if not isinstance(result, Separation | Detection) or result.record is None:
         raise InputError("only a result of atrialab.separate or atrialab.detect can be drawn")
     separation, detection = (result.separation, result) if isinstance(result, Detection) else (result, None)
     scene = Scene(result.record, result.marks, result.gaps, separation, detection)

@@ -84,17 +84,16 @@ class Strip:
         self._leads.set_xlim(start, end, emit=False)
         self._axes[-1].set_xlim(start, end, emit=False)
         self._draw_leads(scene, spacing or lead_spacing(scene.record.signal[scene.samples(start, end)]))
-        self._draw_grid()
         self._draw_source(scene)
+        self._draw_grid()
         for axes in self._axes:
             self._shade(axes, scene, scene.gaps, _GAP_COLOUR, 0.3, "Gap")
             self._shade(axes, scene, scene.marks, MARK_COLOUR, 0.4, "Mark")
         self._draw_waves(scene)
 
     def legend_entries(self) -> dict[str, Artist]:
-        return {
-            label: artist for artist in self._drawn if not (label := str(artist.get_label())).startswith("_")
-        }
+        labelled = {str(artist.get_label()): artist for artist in self._drawn}
+        return {label: artist for label, artist in labelled.items() if label[:1].isalpha()}
 
     def _trace(self, scene: Scene, signal: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The visible samples and their times, broken at the gaps."""
@@ -131,7 +130,7 @@ class Strip:
 
     def _draw_grid(self) -> None:
         for axes in self._axes:
-            size = axes.bbox.size * 72 / axes.figure.dpi
+            size = np.array(axes.bbox.size) * 72 / axes.figure.dpi
             limits = (axes.get_xlim(), axes.get_ylim())
             for direction in (0, 1) if axes is self._leads else (0,):
                 low, high = limits[direction]
@@ -161,8 +160,9 @@ class Strip:
             (first, last - first) for first, last in placed[(placed[:, 1] > start) & (placed[:, 0] < end)]
         ]
         if bars:
-            style = {"facecolor": colour, "alpha": alpha, "linewidth": 0, "zorder": 1, "label": label}
-            self._drawn.append(axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), **style))
+            shade = axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), label=label)
+            shade.set(facecolor=colour, alpha=alpha, linewidth=0, zorder=1)
+            self._drawn.append(shade)
 
     def _draw_waves(self, scene: Scene) -> None:
         waves = scene.detection
