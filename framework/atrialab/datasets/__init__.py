@@ -2,6 +2,8 @@
 
 from atrialab.datasets._case import Case, Entry, Truth
 from atrialab.datasets._entries import entries
+from atrialab.datasets._noise import NOISES, add_noise
+from atrialab.datasets._noise import noise_files as noise_files
 from atrialab.datasets._simulator._simulate import RHYTHMS, simulate
 
-__all__ = ["RHYTHMS", "Case", "Entry", "Truth", "entries", "simulate"]
+__all__ = ["NOISES", "RHYTHMS", "Case", "Entry", "Truth", "add_noise", "entries", "simulate"]

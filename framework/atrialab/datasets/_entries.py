@@ -5,6 +5,7 @@ from typing import Any
 
 from atrialab._pipeline import Stage
 from atrialab.datasets._case import Entry
+from atrialab.datasets._home import locate
 from atrialab.errors import InputError, PluginError
 from atrialab.registry import default_registry
 
@@ -14,7 +15,7 @@ def entries(name: str, path: str | Path | None = None, **parameters: Any) -> lis
 
     Args:
         name: A built-in data set such as "ludb", or one that a plugin declares.
-        path: Its folder.
+        path: Its folder. By default, NAME in $ATRIALAB_DATA or where `atrialab fetch` put it.
         **parameters: Handed to the data set.
     """
     declared = default_registry().get("dataset", name)
@@ -22,7 +23,7 @@ def entries(name: str, path: str | Path | None = None, **parameters: Any) -> lis
     if path is not None and "path" not in declared.inputs:
         raise InputError(f"the data set {name} reads no folder; name it without a path")
     if path is None and declared.inputs.get("path"):
-        raise InputError(f"the data set {name} needs its folder; write {name}=PATH")
+        path = locate(name)
     listed = list(declared.call({"path": None if path is None else Path(path).expanduser()}, settings))
     if not all(isinstance(entry, Entry) for entry in listed):
         raise PluginError(f"the data set {name} must list atrialab.datasets.Entry objects")

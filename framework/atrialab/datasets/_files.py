@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from atrialab._lead_names import standard_name
+from atrialab.datasets._home import check_finished
 from atrialab.errors import InputError
 from atrialab.record import FloatArray, Record
 
@@ -32,6 +33,7 @@ def find_records(path: Path, pattern: str, what: str) -> list[Path]:
     folder = Path(path).expanduser().absolute()
     if not folder.is_dir():
         raise InputError(f"{path} is not a folder; give the folder that holds {what}")
+    check_finished(folder)
     for files in (folder.iterdir(), folder.rglob("*")):
         stems = {file.with_suffix("") for file in files if re.fullmatch(pattern, file.name)}
         if stems:
@@ -92,6 +94,10 @@ class Annotations:
     def at(self, symbols: Iterable[str]) -> FloatArray:
         """The sorted times that carry one of these symbols, each once."""
         return np.unique(self.times[np.isin(self.symbols, list(symbols))])
+
+    def span(self) -> FloatArray:
+        """From the first annotation to the last, as a list of spans."""
+        return np.sort(self.times)[None, [0, -1]] if len(self.times) else np.empty((0, 2))
 
     def waves(self, symbol: str = "p") -> tuple[FloatArray, FloatArray, FloatArray, tuple[str, ...]]:
         """Sorted peaks, each once; the brackets next to them, NaN where there is none; and their notes."""

@@ -3,8 +3,6 @@
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from atrialab._declare import dataset
 from atrialab.datasets._case import Case, Entry, Truth
 from atrialab.datasets._files import files_of, find_records, header_note, read_annotations, read_signals
@@ -62,6 +60,5 @@ def _load(stem: Path) -> Case:
     if int(stem.name) in _UNANNOTATED:
         return Case(record, Truth(beats=beats))
     times, onsets, offsets, _ = annotations.waves()
-    scored = np.sort(annotations.times)[[0, -1]][None] if len(annotations.times) else np.empty((0, 2))
-    truth = Truth(times=times, onsets=onsets, offsets=offsets, scored=scored, beats=beats)
+    truth = Truth(times=times, onsets=onsets, offsets=offsets, scored=annotations.span(), beats=beats)
     return Case(record, truth, marks_on(times, record.duration, onsets, offsets))

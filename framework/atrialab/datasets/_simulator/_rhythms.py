@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from atrialab.record import FloatArray
 
@@ -46,7 +47,7 @@ def _conducted(rng: Generator, onsets: FloatArray, delay: float | FloatArray) ->
     return onsets + delay + rng.normal(0, 0.002, len(onsets))
 
 
-def _premature(rng: Generator, count: int) -> FloatArray:
+def _premature(rng: Generator, count: int) -> NDArray[np.int64]:
     """Which cycles end early: in bigeminy, in trigeminy, or now and then. Never two in a row."""
     gaps = [np.full(count, 2), np.full(count, 3), rng.integers(3, 8, count)][rng.choice(3, p=[0.2, 0.2, 0.6])]
     places = np.cumsum(gaps)

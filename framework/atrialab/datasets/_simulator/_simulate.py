@@ -1,7 +1,6 @@
 """Puts a simulated record and its truth together."""
 
 import math
-import numbers
 import zlib
 from collections.abc import Callable
 
@@ -11,6 +10,7 @@ from numpy.random import Generator
 from atrialab._lead_names import STANDARD_LEADS
 from atrialab._parameters import suggestion
 from atrialab.datasets._case import Case, Truth
+from atrialab.datasets._checks import check_range, check_seed
 from atrialab.datasets._simulator._chambers import (
     Activity,
     discrete_activity,
@@ -52,9 +52,7 @@ def simulate(
         The record, its truth, and marks on its visible waves (on hidden ones where none is visible).
     """
     check_rhythm(rhythm)
-    check_range("fs", fs, 50, 20_000)
-    check_range("duration", duration, 0.5, _MOST_SAMPLES / fs)
-    check_range("noise", noise, 0, 1000)
+    check_recording(duration, fs, noise)
     person = Person(seed)
     rate = person.rate(rhythm, rate)
     count = round(duration * fs)
@@ -73,14 +71,10 @@ def check_rhythm(rhythm: str, known: tuple[str, ...] = RHYTHMS) -> None:
         raise InputError(f"unknown rhythm {rhythm!r}; {suggestion(str(rhythm), known)}")
 
 
-def check_range(name: str, value: float, least: float, most: float) -> None:
-    if not (isinstance(value, numbers.Real) and least <= float(value) <= most):
-        raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
-
-
-def check_seed(seed: int) -> None:
-    if not isinstance(seed, numbers.Integral) or seed < 0:
-        raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}")
+def check_recording(duration: float, fs: float, noise: float) -> None:
+    check_range("fs", fs, 50, 20_000)
+    check_range("duration", duration, 0.5, _MOST_SAMPLES / fs)
+    check_range("noise", noise, 0, 1000)
 
 
 class Person:

@@ -8,6 +8,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from atrialab.datasets._limb import LIMB_FROM_I_AND_II
 from atrialab.record import FloatArray
 
 # Dower's lead vectors.
@@ -28,8 +29,7 @@ LEAD_COUNT = len(_LEAD_VECTORS)
 _GAINS = np.array([1.45, 1.05, 1.3, 1.35, 1.25, 1.45, 1.4, 1.4])
 # The atria lie deeper than the ventricles, and only V1 is close to them.
 _ATRIAL_GAINS = np.array([1.25, 1.05, 0.8, 0.45, 0.55, 0.55, 0.62, 0.75])
-_LIMB_FROM_I_AND_II = np.array([[1, 0, -1, -0.5, 1, -0.5], [0, 1, 1, -0.5, -0.5, 1]])
-TO_TWELVE_LEADS = np.block([[_LIMB_FROM_I_AND_II, np.zeros((2, 6))], [np.zeros((6, 6)), np.eye(6)]])
+TO_TWELVE_LEADS = np.block([[LIMB_FROM_I_AND_II, np.zeros((2, 6))], [np.zeros((6, 6)), np.eye(6)]])
 
 
 def dipole(size: float, axis: float, backward: float) -> FloatArray:

@@ -1,0 +1,59 @@
+"""The simulator as a data set."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from atrialab._declare import dataset
+from atrialab.datasets._case import Case, Entry
+from atrialab.datasets._checks import check_range, check_seed
+from atrialab.datasets._simulator._simulate import RHYTHMS, check_recording, check_rhythm, simulate
+from atrialab.errors import InputError
+
+
+@dataset("simulated")
+def simulated(
+    count: int = 110,
+    rhythms: tuple[str, ...] = RHYTHMS,
+    seed: int = 0,
+    duration: float = 10.0,
+    fs: float = 500.0,
+    noise: float = 1.0,
+) -> list[Entry]:
+    """Simulated twelve-lead ECGs with exact truth, each of another person. It needs no files.
+
+    Args:
+        count: The number of records.
+        rhythms: The rhythms, which take turns.
+        seed: That of the first record; the others count up from it.
+        duration: Seconds a record.
+        fs: Sampling rate in hertz.
+        noise: Scales the noise: 1 is that of a resting ECG, and 0 is none.
+    """
+    check_range("count", count, 1, 10**7)
+    check_seed(seed)
+    check_recording(duration, fs, noise)
+    if not rhythms:
+        raise InputError(f"no rhythm is given; choose from {', '.join(RHYTHMS)}")
+    for rhythm in rhythms:
+        check_rhythm(rhythm)
+    return [
+        Entry(
+            name=f"{rhythm}_{person}",
+            patient=f"simulated-{person}",
+            rhythm=rhythm,
+            load=partial(_load, rhythm, seed=person, duration=duration, fs=fs, noise=noise),
+        )
+        for person, rhythm in enumerate((rhythms * count)[:count], seed)
+    ]
+
+
+def _load(rhythm: str, **settings: Any) -> Case:
+    return as_scored(simulate(rhythm, **settings), rhythm)
+
+
+def as_scored(case: Case, rhythm: str) -> Case:
+    """Flutter has no one peak a cycle that detectors could agree on, so only its period and signal count."""
+    if rhythm != "flutter":
+        return case
+    return replace(case, truth=replace(case.truth, times=None, onsets=None, offsets=None, notes=None))
