@@ -37,8 +37,8 @@ ptrdiff_t beats_pick(beats_rows band, const double *strength, const double *back
 /* Give each beat a group, and its position in samples once aligned with the others of that group. */
 int beats_group(beats_rows band, const ptrdiff_t *places, ptrdiff_t count, ptrdiff_t *groups, double *positions);
 
-/* The median of up to 32 values, `stride` apart. */
-double beats_median(const double *values, ptrdiff_t count, ptrdiff_t stride);
+/* Of up to 32 values, `stride` apart, the one with `share` of them below it. */
+double beats_quantile(const double *values, ptrdiff_t count, ptrdiff_t stride, double share);
 
 static inline ptrdiff_t beats_clamp(ptrdiff_t value, ptrdiff_t low, ptrdiff_t high)
 {

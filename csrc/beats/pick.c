@@ -7,9 +7,10 @@
 /* In samples: how long before a beat its P wave may come, and how long after it its T wave. */
 enum { P_REACH = 38, T_REACH = 55 };
 /* A peak must rise this share of the way from the background to a usual beat. */
-static const double THRESHOLD = 0.24;
-/* A P or T wave stays below this share of its beat. */
-static const double SIDE_WAVE = 0.5;
+static const double THRESHOLD = 0.25;
+/* A P or T wave stays below this share of its beat. A beat counts as no more than TALLEST, so that a
+ * tall ectopic one does not hide its neighbours. */
+static const double SIDE_WAVE = 0.6, TALLEST = 1.2;
 
 /* Noise has peaks too. Those of an ECG stand out from the background or, in a tachycardia that leaves no
  * background, repeat their shape. Most of the NEIGHBOURS on either side must do one or the other. */
@@ -47,7 +48,7 @@ static ptrdiff_t drop_side_waves(const double *strength, ptrdiff_t samples, ptrd
         double beside = at < P_REACH || at >= samples - BEATS_REFRACTORY ? 1 : 0;
         if (kept && at - places[kept - 1] <= T_REACH) beside = strength[places[kept - 1]];
         if (i + 1 < count && places[i + 1] - at <= P_REACH) beside = beats_max(beside, strength[places[i + 1]]);
-        if (strength[at] >= SIDE_WAVE * fmin(beside, 1.5)) places[kept++] = at;
+        if (strength[at] >= SIDE_WAVE * fmin(beside, TALLEST)) places[kept++] = at;
     }
     return kept;
 }
@@ -86,7 +87,7 @@ ptrdiff_t beats_pick(beats_rows band, const double *strength, const double *back
     for (ptrdiff_t i = 0; i < count; i++) {
         const ptrdiff_t at = places[i];
         if (strength[at] > LONE_CONTRAST * background[at] ||
-            beats_median(evidence + beats_clamp(i - NEIGHBOURS, 0, count - width), width, 1) > 0.5)
+            beats_quantile(evidence + beats_clamp(i - NEIGHBOURS, 0, count - width), width, 1, 0.49) > 0)
             places[kept++] = at;
     }
     free(evidence);

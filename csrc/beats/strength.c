@@ -19,7 +19,7 @@ typedef struct {
     ptrdiff_t blocks;
 } levels;
 
-double beats_median(const double *values, ptrdiff_t count, ptrdiff_t stride)
+double beats_quantile(const double *values, ptrdiff_t count, ptrdiff_t stride, double share)
 {
     /* Inserting by minimum and maximum has no branch to mispredict. */
     double sorted[32];
@@ -32,7 +32,7 @@ double beats_median(const double *values, ptrdiff_t count, ptrdiff_t stride)
         }
         sorted[i] = value;
     }
-    return (sorted[count / 2] + sorted[(count - 1) / 2]) / 2;
+    return sorted[(ptrdiff_t)(share * (double)count)];
 }
 
 static int ascending(const void *a, const void *b)
@@ -55,7 +55,8 @@ static void slide(const double *in, double *out, ptrdiff_t count, ptrdiff_t reac
     for (ptrdiff_t i = 0; i < count; i++) out[i] = summary(in + beats_clamp(i - reach, 0, count - width), width);
 }
 
-static double median(const double *values, ptrdiff_t count) { return beats_median(values, count, 1); }
+/* Below the median, since a few tall ectopic beats would lift that above the normal ones. */
+static double usual(const double *values, ptrdiff_t count) { return beats_quantile(values, count, 1, 0.3); }
 
 static double mean(const double *values, ptrdiff_t count)
 {
@@ -71,12 +72,12 @@ static void measure(const double *curve, ptrdiff_t samples, levels *found)
     for (ptrdiff_t b = 0; b < blocks; b++) {
         const double *block = curve + beats_clamp(b * BLOCK, 0, samples - width);
         found->beat[b] = largest(block, width);
-        found->scratch[b] = beats_median(block, (width + 6) / 7, 7);
+        found->scratch[b] = beats_quantile(block, (width + 6) / 7, 7, 0.45);
     }
     const double top = largest(found->beat, blocks);
     slide(found->scratch, found->quiet, blocks, 1, mean);
     slide(found->beat, found->scratch, blocks, CYCLE_REACH, largest);
-    slide(found->scratch, found->beat, blocks, LEVEL_REACH, median);
+    slide(found->scratch, found->beat, blocks, LEVEL_REACH, usual);
     const ptrdiff_t taken = (blocks + LEVEL_REACH - 1) / LEVEL_REACH;
     for (ptrdiff_t i = 0; i < taken; i++) found->scratch[i] = found->beat[i * LEVEL_REACH];
     qsort(found->scratch, (size_t)taken, sizeof(double), ascending);
@@ -96,12 +97,12 @@ static void add_scaled(double *out, const double *curve, ptrdiff_t samples, cons
     }
 }
 
-/* Replace the row by its band around 12 Hz, and write that band's amplitude over 140 ms. */
+/* Replace the row by its band of 9 to 27 Hz, and write that band's amplitude over 120 ms. */
 static void band_amplitude(double *row, ptrdiff_t samples, double *restrict spare, double *restrict amplitude)
 {
     for (ptrdiff_t i = 0; i < samples; i++) {
         const double *x = row + i;
-        spare[i] = 4 * x[0] + 3 * (x[-1] + x[1]) - 2 * (x[-3] + x[3] + x[-4] + x[4]) - (x[-5] + x[5]);
+        spare[i] = 6 * x[0] + 3 * (x[-1] + x[1] - x[-3] - x[3]) - (x[-2] + x[2]) - 2 * (x[-4] + x[4]);
     }
     memset(row - BEATS_MARGIN, 0, (size_t)(samples + 2 * BEATS_MARGIN) * sizeof *row);
     memcpy(row, spare, (size_t)samples * sizeof *row);
