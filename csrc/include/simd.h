@@ -13,6 +13,10 @@
 
 #include "isa.h"
 
+#if SIMD_X86
+#include <xmmintrin.h>
+#endif
+
 #if defined(__GNUC__) && !defined(SIMD_SCALAR)
 #if defined(__AVX512F__)
 #define LANES 8
@@ -33,6 +37,9 @@ typedef __typeof__((vecf){0} < (vecf){0}) maskf;
 #define SIMD_SELECT_(type, bits, where, yes, no) ((type)(((bits)(yes) & (where)) | ((bits)(no) & ~(where))))
 /* For a function whose loops should unroll where its arguments are constants. */
 #define INLINE static inline __attribute__((always_inline))
+/* Before a loop: write out its body up to `times` times. */
+#define UNROLL(times) SIMD_PRAGMA_(GCC unroll times)
+#define SIMD_PRAGMA_(text) _Pragma(#text)
 #else
 #define LANES 1
 #define FLOAT_LANES 1
@@ -42,7 +49,11 @@ typedef int mask;
 typedef int maskf;
 #define SIMD_SELECT_(type, bits, where, yes, no) ((where) ? (yes) : (no))
 #define INLINE static inline
+#define UNROLL(times)
 #endif
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
 
 /* One lane of a `vec` variable, to read or to write. */
 #define LANE(vector, index) (((double *)&(vector))[index])
@@ -73,6 +84,17 @@ INLINE vec vec_load_first(const double *from, ptrdiff_t count)
 #endif
 }
 
+/* Write the first `count` lanes only. Masked stores are slower than this on AMD processors. */
+INLINE void vec_store_first(double *to, vec value, ptrdiff_t count)
+{
+    if (count >= LANES)
+        vec_store(to, value);
+    else
+        for (int lane = 0; lane < LANES - 1; lane++)
+            if (lane < count)
+                to[lane] = LANE(value, lane);
+}
+
 INLINE vec vec_sqrt(vec value)
 {
 #if LANES == 8
@@ -85,6 +107,21 @@ INLINE vec vec_sqrt(vec value)
     return sqrt(value);
 #endif
 }
+
+/* On x86, arithmetic on numbers below 1e-308 is many times slower, and a recurrence that dies away reaches them.
+ * Between these two calls, this thread rounds them to zero. */
+#if SIMD_X86
+static inline unsigned flush_tiny_numbers(void)
+{
+    const unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
+    return mode;
+}
+static inline void restore_tiny_numbers(unsigned mode) { _mm_setcsr(mode); }
+#else
+static inline unsigned flush_tiny_numbers(void) { return 0; }
+static inline void restore_tiny_numbers(unsigned mode) { (void)mode; }
+#endif
 
 /* Zeroed memory that starts on a cache line, or NULL. Give it back with `simd_free`. */
 static inline void *simd_alloc(size_t bytes)

@@ -3,5 +3,6 @@
 from atrialab.dsp._filters import Preprocessing, bandpass
 from atrialab.dsp._leads import independent_leads
 from atrialab.dsp._qrs import Beats, find_beats
+from atrialab.dsp._resample import resample
 
-__all__ = ["Beats", "Preprocessing", "bandpass", "find_beats", "independent_leads"]
+__all__ = ["Beats", "Preprocessing", "bandpass", "find_beats", "independent_leads", "resample"]

@@ -1,5 +1,6 @@
 """Zero-phase filters."""
 
+import cmath
 import math
 import numbers
 from dataclasses import dataclass
@@ -8,9 +9,12 @@ from functools import lru_cache
 import numpy as np
 
 from atrialab.errors import InputError
+from atrialab.kernels._filter import Cascade, zero_phase
 from atrialab.record import FloatArray
 
 _HIGHEST_SHARE_OF_RATE = 0.45
+# Below this, rounding moves the poles of a recursive filter too far.
+_LOWEST_SHARE_OF_RATE = 1e-7
 _NOTCH_QUALITY = 30.0
 
 
@@ -45,23 +49,33 @@ def bandpass(signal: FloatArray, fs: float, low: float, high: float) -> FloatArr
     return _zero_phase(signal, fs, low, high, ())
 
 
-@lru_cache(maxsize=128)
-def _sections(fs: float, low: float, high: float, notches: tuple[float, ...]) -> FloatArray:
-    from scipy.signal import butter, iirnotch
-
-    top = min(high, _HIGHEST_SHARE_OF_RATE * fs)
-    if not 0 < low < top:
-        raise InputError(f"the band {low:g}–{high:g} Hz is empty at {fs:g} samples a second; check both")
-    band = butter(2, (low, top), "bandpass", fs=fs, output="sos")
-    return np.vstack([band, *(np.hstack(iirnotch(f, _NOTCH_QUALITY, fs)) for f in notches if f < 0.49 * fs)])
-
-
 def _zero_phase(signal: FloatArray, fs: float, low: float, high: float, notches: object) -> FloatArray:
-    from scipy.signal import sosfiltfilt
-
     # A mirror image as long as the slowest period keeps the baseline level at the ends, even where a record
-    # starts inside a QRS. Starting from zero leaves a flat lead exactly flat.
-    sections = _sections(fs, low, high, notches)
-    padding = min(len(signal) - 1, round(fs / low))
-    filtered = sosfiltfilt(sections, signal - signal[0], axis=0, padtype="even", padlen=padding)
-    return np.ascontiguousarray(filtered)
+    # starts inside a QRS.
+    return zero_phase(signal, _design(float(fs), float(low), float(high), notches), round(fs / low))
+
+
+@lru_cache(maxsize=128)
+def _design(fs: float, low: float, high: float, notches: tuple[float, ...]) -> Cascade:
+    """The filters of SciPy's `butter` and `iirnotch`, whose import would take longer than most analyses."""
+    top = min(high, _HIGHEST_SHARE_OF_RATE * fs)
+    if not _LOWEST_SHARE_OF_RATE * fs <= low < top:
+        raise InputError(
+            f"the band {low:g}–{high:g} Hz is {'too low' if 0 < low < top else 'empty'} at {fs:g} samples "
+            "a second; check both"
+        )
+    # The analogue band-pass has a slow and a fast pair of poles; the bilinear transform makes them digital.
+    lower, upper = math.tan(math.pi * low / fs), math.tan(math.pi * top / fs)
+    centre = cmath.rect((upper - lower) / 2, 0.75 * math.pi)
+    spread = cmath.sqrt(centre**2 - lower * upper)
+    slow, fast = sorted((centre + spread, centre - spread), key=abs)
+    gain = ((upper - lower) / abs((1 - slow) * (1 - fast))) ** 2
+    poles = ((1 + pole) / (1 - pole) for pole in (slow, fast))
+    sections = [(b1, -2 * pole.real, abs(pole) ** 2) for b1, pole in zip((-2.0, 2.0), poles, strict=True)]
+    for angle in (2 * math.pi * notch / fs for notch in notches if notch < 0.49 * fs):
+        kept = 1 / (1 + math.tan(angle / _NOTCH_QUALITY / 2))
+        sections.append((-2 * math.cos(angle), -2 * kept * math.cos(angle), 2 * kept - 1))
+        gain *= kept
+    # A section's last coefficient is the square of what is left of its response after one sample.
+    slowest = max(a2 for _, _, a2 in sections)
+    return Cascade(np.array(sections), gain, math.ceil(2 * math.log(2**-53) / math.log(slowest)))

@@ -1,7 +1,11 @@
-"""The typed face of the compiled core, open to plugins. Positions are in samples; every kernel releases the GIL."""
+"""The typed face of the compiled core, open to plugins.
+
+Positions are in samples, and every kernel releases the GIL.
+"""
 
 from atrialab.kernels._energy import Ascent, ascend, scatter_matrices
 from atrialab.kernels._isa import instruction_sets, use_instruction_set
+from atrialab.kernels._threads import use_threads
 
 __all__ = [
     "Ascent",
@@ -9,4 +13,5 @@ __all__ = [
     "instruction_sets",
     "scatter_matrices",
     "use_instruction_set",
+    "use_threads",
 ]
