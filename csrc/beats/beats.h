@@ -27,12 +27,17 @@ void beats_resample(const double *signal, ptrdiff_t samples, double step, beats_
 /* Draw a line across each pacing spike. */
 int beats_despike(beats_rows rows);
 
-/* Replace the rows by their QRS band, each scaled by its worth. `strength` becomes about 1 at a usual beat,
- * and `background` its level between beats. */
-int beats_strength(beats_rows rows, double *strength, double *background);
+/* Curves over all leads. `strength` is the size of the QRS band and `height` that of the whole deflection;
+ * both are about 1 at a usual beat. `background` is the strength between beats. */
+typedef struct {
+    double *strength, *height, *background;
+} beats_curves;
+
+/* Fill the curves, and replace the rows by their QRS band, each scaled by its worth. */
+int beats_strength(beats_rows rows, beats_curves curves);
 
 /* Write the beats' samples to `places`, which holds samples / BEATS_REFRACTORY + 1, and return their number. */
-ptrdiff_t beats_pick(beats_rows band, const double *strength, const double *background, ptrdiff_t *places);
+ptrdiff_t beats_pick(beats_rows band, beats_curves curves, ptrdiff_t *places);
 
 /* Give each beat a group, and its position in samples once aligned with the others of that group. */
 int beats_group(beats_rows band, const ptrdiff_t *places, ptrdiff_t count, ptrdiff_t *groups, double *positions);

@@ -7,8 +7,8 @@
 /* A spike is over within SPIKE samples of its centre; a QRS goes on for most of AROUND. */
 enum { SPIKE = 2, AROUND = 8 };
 static const double SPIKE_SHARE_OF_BENDING = 0.75;
-/* Bending energy over the energy about the local mean: above 2 for a filtered impulse, below 1.8 for a thin QRS. */
-static const double SPIKE_SHARPNESS = 1.9;
+/* Bending energy over the energy about the local mean: a filtered impulse lies above, even a thin QRS below. */
+static const double SPIKE_SHARPNESS = 2.2;
 
 void beats_resample(const double *signal, ptrdiff_t samples, double step, beats_rows rows)
 {

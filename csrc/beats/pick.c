@@ -8,9 +8,12 @@
 enum { P_REACH = 38, T_REACH = 55 };
 /* A peak must rise this share of the way from the background to a usual beat. */
 static const double THRESHOLD = 0.25;
-/* A P or T wave stays below this share of its beat. A beat counts as no more than TALLEST, so that a
- * tall ectopic one does not hide its neighbours. */
-static const double SIDE_WAVE = 0.6, TALLEST = 1.2;
+/* A wide, smooth beat has little in the QRS band. Half the rise will do for one this tall. */
+static const double TALL = 0.7;
+enum { TALL_REACH = 7 };
+/* A P or T wave stays below this share of its beat. A beat counts as LOWEST to TALLEST, since an ectopic
+ * beat's strength says little about its T wave and must not hide its neighbours. */
+static const double SIDE_WAVE = 0.6, LOWEST = 0.5, TALLEST = 1.2;
 
 /* Noise has peaks too. Those of an ECG stand out from the background or, in a tachycardia that leaves no
  * background, repeat their shape. Most of the NEIGHBOURS on either side must do one or the other. */
@@ -25,12 +28,21 @@ static int is_highest(const double *strength, ptrdiff_t samples, ptrdiff_t at, p
     return 1;
 }
 
-static ptrdiff_t find_peaks(const double *strength, const double *background, ptrdiff_t samples, ptrdiff_t *places)
+static int is_tall(const double *height, ptrdiff_t samples, ptrdiff_t at)
 {
+    for (ptrdiff_t k = -TALL_REACH; k <= TALL_REACH; k++)
+        if (height[beats_clamp(at + k, 0, samples - 1)] > TALL) return 1;
+    return 0;
+}
+
+static ptrdiff_t find_peaks(beats_curves curves, ptrdiff_t samples, ptrdiff_t *places)
+{
+    const double *strength = curves.strength;
     ptrdiff_t count = 0;
     for (ptrdiff_t i = 0; i < samples; i++) {
-        const double least = THRESHOLD + (1 - THRESHOLD) * background[i];
-        if (strength[i] < least || !is_highest(strength, samples, i, BEATS_REFRACTORY / 2)) continue;
+        const double rise = strength[i] - curves.background[i], needed = THRESHOLD * (1 - curves.background[i]);
+        if (2 * rise < needed || !is_highest(strength, samples, i, BEATS_REFRACTORY / 2)) continue;
+        if (rise < needed && !is_tall(curves.height, samples, i)) continue;
         if (!count || i - places[count - 1] >= BEATS_REFRACTORY)
             places[count++] = i;
         else if (strength[i] > strength[places[count - 1]])
@@ -46,7 +58,7 @@ static ptrdiff_t drop_side_waves(const double *strength, ptrdiff_t samples, ptrd
         const ptrdiff_t at = places[i];
         /* A usual beat may lie just outside the record. */
         double beside = at < P_REACH || at >= samples - BEATS_REFRACTORY ? 1 : 0;
-        if (kept && at - places[kept - 1] <= T_REACH) beside = strength[places[kept - 1]];
+        if (kept && at - places[kept - 1] <= T_REACH) beside = beats_max(strength[places[kept - 1]], LOWEST);
         if (i + 1 < count && places[i + 1] - at <= P_REACH) beside = beats_max(beside, strength[places[i + 1]]);
         if (strength[at] >= SIDE_WAVE * fmin(beside, TALLEST)) places[kept++] = at;
     }
@@ -68,9 +80,10 @@ static double likeness(beats_rows band, ptrdiff_t first, ptrdiff_t second)
     return best > 0 ? best / sqrt(one * other) : 0;
 }
 
-ptrdiff_t beats_pick(beats_rows band, const double *strength, const double *background, ptrdiff_t *places)
+ptrdiff_t beats_pick(beats_rows band, beats_curves curves, ptrdiff_t *places)
 {
-    ptrdiff_t count = find_peaks(strength, background, band.samples, places), kept = 0;
+    const double *strength = curves.strength, *background = curves.background;
+    ptrdiff_t count = find_peaks(curves, band.samples, places), kept = 0;
     count = drop_side_waves(strength, band.samples, places, count);
     double *evidence = malloc((size_t)(count + 1) * sizeof *evidence);
     if (!evidence) return -1;

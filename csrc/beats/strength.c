@@ -7,6 +7,8 @@
 
 /* Levels are kept for blocks of half a second. Five blocks hold a beat even at 25 a minute. */
 enum { BLOCK = 64, CYCLE_REACH = 2, LEVEL_REACH = 8 };
+/* Half the width of a wide beat, in samples: 80 ms. */
+enum { HALF_WIDE = 10 };
 /* The level follows the beats down to this share of the lead's usual one, so a pause does not promote P waves. */
 static const double LOWEST_LEVEL = 0.3;
 /* A lead counts for no more once its background is below this share of its beats. */
@@ -120,17 +122,29 @@ static void band_amplitude(double *row, ptrdiff_t samples, double *restrict spar
     }
 }
 
-int beats_strength(beats_rows rows, double *strength, double *background)
+/* out = curve over the height of the beats around, which counts as no less than `least`. */
+static void normalise(double *out, const double *curve, ptrdiff_t samples, levels *level, double least)
+{
+    for (ptrdiff_t b = 0; b < level->blocks; b++) {
+        level->beat[b] = 1 / beats_max(level->beat[b], least);
+        level->quiet[b] *= level->beat[b];
+    }
+    memset(out, 0, (size_t)samples * sizeof *out);
+    add_scaled(out, curve, samples, level->beat, level->blocks);
+}
+
+int beats_strength(beats_rows rows, beats_curves curves)
 {
     const ptrdiff_t samples = rows.samples, blocks = (samples + BLOCK - 1) / BLOCK;
     const size_t bytes = (size_t)samples * sizeof(double);
-    double *memory = calloc((size_t)(2 * samples + 8 + 4 * blocks), sizeof *memory);
+    double *memory = calloc((size_t)(3 * samples + 8 + 4 * blocks), sizeof *memory);
     if (!memory) return -1;
-    double *joined = memory, *spare = joined + samples, *total = spare + samples + 8;
+    double *joined = memory, *tall = joined + samples, *spare = tall + samples, *total = spare + samples + 8;
     levels level = {total + blocks, total + 2 * blocks, total + 3 * blocks, 0, blocks};
 
     for (ptrdiff_t lead = 0; lead < rows.leads; lead++) {
-        double *row = beats_row(rows, lead), *amplitude = strength, worth = 0;
+        double *row = beats_row(rows, lead), *amplitude = curves.strength, *deflection = curves.height, worth = 0;
+        for (ptrdiff_t i = 0; i < samples; i++) deflection[i] = 2 * row[i] - row[i - HALF_WIDE] - row[i + HALF_WIDE];
         band_amplitude(row, samples, spare, amplitude);
         measure(amplitude, samples, &level);
         if (level.least <= 0) continue;
@@ -144,7 +158,10 @@ int beats_strength(beats_rows rows, double *strength, double *background)
         }
         add_scaled(joined, amplitude, samples, level.scratch, blocks);
         const double scale = sqrt(worth) / level.least;
-        for (ptrdiff_t i = 0; i < samples; i++) row[i] *= scale;
+        for (ptrdiff_t i = 0; i < samples; i++) {
+            row[i] *= scale;
+            tall[i] += scale * deflection[i] * scale * deflection[i];
+        }
     }
     for (ptrdiff_t b = 0; b < blocks; b++) total[b] = 1 / (total[b] + NEGLIGIBLE);
     memset(spare, 0, bytes);
@@ -152,14 +169,13 @@ int beats_strength(beats_rows rows, double *strength, double *background)
 
     /* The leads do not peak together, so their mean needs a level of its own. */
     measure(spare, samples, &level);
-    for (ptrdiff_t b = 0; b < blocks; b++) {
-        level.beat[b] = 1 / beats_max(level.beat[b], 0.7);
-        level.quiet[b] *= level.beat[b];
-    }
-    memset(strength, 0, bytes);
-    memset(background, 0, bytes);
-    add_scaled(strength, spare, samples, level.beat, blocks);
-    add_scaled(background, NULL, samples, level.quiet, blocks);
+    normalise(curves.strength, spare, samples, &level, 0.7);
+    memset(curves.background, 0, bytes);
+    add_scaled(curves.background, NULL, samples, level.quiet, blocks);
+
+    for (ptrdiff_t i = 0; i < samples; i++) tall[i] = sqrt(tall[i]);
+    measure(tall, samples, &level);
+    normalise(curves.height, tall, samples, &level, level.least + NEGLIGIBLE);
     free(memory);
     return 0;
 }
