@@ -5,12 +5,16 @@ from functools import partial
 from pathlib import Path
 
 from atrialab._declare import dataset
+from atrialab._lead_names import STANDARD_LEADS
 from atrialab.datasets._case import Case, Entry, Truth
-from atrialab.datasets._files import files_of, find_records, header_note
+from atrialab.datasets._files import files_of, find_records, header_note, reading, with_ending
 from atrialab.io import read
+from atrialab.record import Record
 
 # PhysioNet publishes the records of Ningbo after those of Shaoxing, in one series.
 LAST_OF_SHAOXING = 10646
+# As published, these headers have lost lead I's line. The signal files are like all the others.
+_BROKEN_HEADERS = ("JS01052", "JS23074")
 # SNOMED CT codes. The database's own table abbreviates flutter as "AF" and fibrillation as "AFIB".
 _RHYTHMS = {
     "164889003": "fibrillation",
@@ -58,5 +62,10 @@ def _rhythm(stem: Path) -> str:
 
 
 def _load(stem: Path) -> Case:
-    # Some published headers are malformed, and `read` mends them.
-    return Case(read(f"{stem}.hea"), Truth())
+    if stem.name not in _BROKEN_HEADERS:
+        return Case(read(with_ending(stem, "hea")), Truth())
+    from scipy.io import loadmat
+
+    with reading(with_ending(stem, "mat")):
+        microvolts = loadmat(str(with_ending(stem, "mat")))["val"].T
+    return Case(Record(microvolts / 1000, 500, STANDARD_LEADS, stem.name), Truth())

@@ -62,7 +62,7 @@ def header_note(stem: Path, key: str) -> str:
 
 
 @contextmanager
-def _reading(file: Path) -> Iterator[None]:
+def reading(file: Path) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError as error:
@@ -76,7 +76,7 @@ def read_signals(stem: Path, *, stored_microvolts: bool = False) -> Record:
     """Every signal of a record, by its header's gains or by taking the stored integers for microvolts."""
     import wfdb
 
-    with _reading(stem):
+    with reading(stem):
         stored = wfdb.rdrecord(str(stem), physical=not stored_microvolts)
     signal = stored.d_signal / 1000 if stored_microvolts else stored.p_signal
     leads = [(standard_name(name) or name) if name.islower() else name for name in map(str, stored.sig_name)]
@@ -110,11 +110,12 @@ class Annotations:
         return peaks, onsets, offsets, tuple(self.notes[place] for place in places)
 
 
-def read_annotations(stem: Path, annotator: str) -> Annotations:
+def read_annotations(stem: Path, annotator: str, fs: float | None = None) -> Annotations:
+    """`fs` serves where neither the file nor a header beside it gives the rate."""
     import wfdb
 
-    with _reading(with_ending(stem, annotator)):
+    with reading(with_ending(stem, annotator)):
         stored = wfdb.rdann(str(stem), annotator)
-        times = stored.sample / (stored.fs or wfdb.rdheader(str(stem)).fs)
+        times = stored.sample / (stored.fs or fs or wfdb.rdheader(str(stem)).fs)
     notes = tuple(note.strip("\0 ") for note in stored.aux_note)
     return Annotations(times, tuple(map(str, stored.symbol)), notes)

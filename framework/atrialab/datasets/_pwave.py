@@ -37,25 +37,35 @@ def pwave(path: Path) -> list[Entry]:
         path: The folder with 100.hea, 100.dat, 100.pwave, 100.atr and the like.
     """
     stems = find_records(path, r"\d+\.pwave", "the P-wave database's files, such as 100.pwave")
-    if not any(with_ending(stem, "atr").exists() for stem in stems):
-        raise InputError(
-            f"{path} has no beat annotations such as {stems[0].name}.atr; copy them there from the MIT-BIH "
-            "Arrhythmia Database, or run `atrialab fetch pwave`"
-        )
+    beats = _folder_of_beats(stems)
     return [
         Entry(
             name=stem.name,
             patient=f"mitdb-{stem.name}",
             rhythm=_RHYTHMS.get(stem.name, "unlabelled"),
-            load=partial(_load, stem),
-            files=files_of(stem, "hea", "dat", "pwave", "atr"),
+            load=partial(_load, stem, beats / stem.name),
+            files=files_of(stem, "hea", "dat", "pwave") + files_of(beats / stem.name, "atr"),
         )
         for stem in stems
     ]
 
 
-def _load(stem: Path) -> Case:
-    record, beats = read_signals(stem), read_annotations(stem, "atr")
+def _folder_of_beats(stems: list[Path]) -> Path:
+    """The beat annotations are published with the MIT-BIH Arrhythmia Database, which may lie nearby."""
+    folder = stems[0].parent
+    beside = ("mitdb", "mit-bih-arrhythmia-database-1.0.0", "../mitdb/1.0.0")
+    for place in (folder, *((folder.parent / name).resolve() for name in beside)):
+        if any(with_ending(place / stem.name, "atr").exists() for stem in stems):
+            return place
+    raise InputError(
+        f"{folder} has no beat annotations such as {stems[0].name}.atr; copy them there from the MIT-BIH "
+        "Arrhythmia Database, or run `atrialab fetch pwave`"
+    )
+
+
+def _load(stem: Path, beats_stem: Path) -> Case:
+    record = read_signals(stem)
+    beats = read_annotations(beats_stem, "atr", record.fs)
     times, ventricular = read_annotations(stem, "pwave").at("p"), beats.at("VEF")
     starts = np.append(0, ventricular + _AFTER_VENTRICULAR)
     ends = np.append(ventricular - _BEFORE_VENTRICULAR, record.duration)
