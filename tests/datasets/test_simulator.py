@@ -73,6 +73,9 @@ def test_the_rhythms_are_what_their_names_say(seed):
     assert irregularity(truth("premature-ventricular").beats) > 0.1
     assert 0.17 < np.median(np.diff(truth("flutter").times)) < 0.27
     assert len(truth("fibrillation").times) == 0
+    assert lead_times(truth("paced")).std() < 0.01
+    assert len(truth("ventricular-tachycardia").beats) > len(truth("ventricular-tachycardia").times)
+    assert abs(len(truth("junctional").beats) - len(truth("junctional").times)) <= 1
 
 
 @pytest.mark.parametrize(("rhythm", "rate"), [("flutter", 300), ("fibrillation", 390)])

@@ -16,6 +16,7 @@ from atrialab.datasets._files import (
     read_signals,
     with_ending,
 )
+from atrialab.datasets._stored import check_format
 from atrialab.datasets._wave_marks import marks_on
 from atrialab.errors import InputError
 
@@ -34,13 +35,14 @@ def hybrid(path: Path) -> list[Entry]:
 
 
 def _entry(stem: Path, atrial: Path) -> Entry:
+    check_format(stem)
     kind, _, number = stem.name.rpartition("_")
     from_ludb = re.fullmatch(r"LUDB record (\d+)", header_note(stem, "Source"))
     number = from_ludb[1] if from_ludb else number
     annotators = [name for name in ("pwave", "atr") if with_ending(stem, name).exists()]
     return Entry(
         name=stem.name,
-        patient=header_note(stem, "Patient") or (f"ludb-{number}" if number.isdigit() else stem.name),
+        patient=header_note(stem, "Patient") or (f"ludb-{int(number)}" if number.isdecimal() else stem.name),
         rhythm=header_note(stem, "Rhythm") or kind or "unlabelled",
         load=partial(_load, stem, atrial),
         files=files_of(stem, "hea", "dat", *annotators) + files_of(atrial, "hea", "dat"),

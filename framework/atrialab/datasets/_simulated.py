@@ -13,7 +13,7 @@ from atrialab.errors import InputError
 
 @dataset("simulated")
 def simulated(
-    count: int = 110,
+    count: int = 140,
     rhythms: tuple[str, ...] = RHYTHMS,
     seed: int = 0,
     duration: float = 10.0,
@@ -49,11 +49,8 @@ def simulated(
 
 
 def _load(rhythm: str, **settings: Any) -> Case:
-    return as_scored(simulate(rhythm, **settings), rhythm)
-
-
-def as_scored(case: Case, rhythm: str) -> Case:
-    """Flutter has no one peak a cycle that detectors could agree on, so only its period and signal count."""
+    case = simulate(rhythm, **settings)
     if rhythm != "flutter":
         return case
+    # Flutter has no one peak a cycle that detectors could agree on, so only its period and signal count.
     return replace(case, truth=replace(case.truth, times=None, onsets=None, offsets=None, notes=None))

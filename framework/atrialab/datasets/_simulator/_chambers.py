@@ -34,26 +34,33 @@ def discrete_activity(
     # Repolarisation follows the prevailing rate more than the last interval.
     intervals = 0.7 * np.diff(every).mean() + 0.3 * np.diff(every, prepend=2 * every[0] - every[1])
     breathing, phase = rng.uniform(0.15, 0.35), rng.random()
+    unrest = np.exp(rng.normal(0.15, 0.35))
     for origin, all_starts in onsets.items():
-        shape = shape_of(origin)
         starts = all_starts[(all_starts > -1.5) & (all_starts < count / fs + 0.1)]
         if not len(starts):
             continue
-        stretch = rng.normal(1, 0.012, len(starts))
+        shape = shape_of(origin)
+        stretch = rng.normal(1, 0.012 * unrest, len(starts))
         ends = starts + shape.width * stretch
         recovery = shape.recovery * np.interp(starts, every, intervals).clip(0.2, 1.6) ** 0.55
-        recovery *= rng.normal(1, 0.008, len(starts))
+        recovery *= rng.normal(1, 0.008 * unrest, len(starts))
         timings = [starts + np.outer(lobe.timing, stretch) for lobe in shape.depolarisation]
         timings += [ends + np.outer(lobe.timing, recovery) for lobe in shape.repolarisation]
         patterns = np.array([lobe.pattern for lobe in shape.depolarisation + shape.repolarisation])
         breath = np.sin(2 * np.pi * (breathing * starts + phase))
         depths = rng.uniform(0.01, 0.06) + rng.normal(0, 0.04, (len(timings), 1))
-        gains = 1 + depths * breath + rng.normal(0, 0.02, (len(timings), len(starts)))
+        gains = 1 + unrest * (depths * breath + rng.normal(0, 0.02, (len(timings), len(starts))))
         courses = [_course(timing, gain, count, fs) for timing, gain in zip(timings, gains, strict=True)]
         signal += np.array(courses).T @ patterns
         events.append(np.column_stack([starts, starts + shape.peak * stretch, ends, ends + recovery]))
     table = np.concatenate(events) if events else np.empty((0, 4))
-    return Activity(signal, table[table[:, 1].argsort()])
+    return Activity(signal * _chest_movement(rng, breathing, phase, count, fs), table[table[:, 1].argsort()])
+
+
+def _chest_movement(rng: Generator, breathing: float, phase: float, count: int, fs: float) -> FloatArray:
+    """Breathing also moves each electrode, which no change of the dipoles explains."""
+    breath = np.sin(2 * np.pi * (breathing * np.arange(count) / fs + phase))
+    return 1 + np.outer(breath, rng.normal(0, 0.025, LEAD_COUNT))
 
 
 def _course(timing: FloatArray, gains: FloatArray, count: int, fs: float) -> FloatArray:
@@ -66,17 +73,21 @@ def _course(timing: FloatArray, gains: FloatArray, count: int, fs: float) -> Flo
 
 
 def flutter_activity(cycles: FloatArray, torso: Torso, rng: Generator, count: int, fs: float) -> Activity:
-    """A sawtooth along the body's axis, and two smaller components that open it into a loop."""
-    size = rng.uniform(0.05, 0.14) * (1 if rng.random() < 0.8 else -1)
+    """A sawtooth along the body's axis, a shorter deflection towards V1, and a little of a third way."""
+    size = np.exp(rng.uniform(np.log(0.04), np.log(0.13))) * (1 if rng.random() < 0.8 else -1)
+    # The typical circuit lies around the tricuspid valve; an atypical one may face any way.
+    scatter = 15 if rng.random() < 0.7 else 50
     vectors = [
-        dipole(size, rng.normal(90, 18), rng.normal(15, 15)),
-        dipole(size * rng.uniform(0.3, 0.8), rng.normal(180, 40), rng.normal(-65, 15)),
+        dipole(size, rng.normal(90, scatter), rng.normal(10, scatter)),
+        dipole(size * rng.uniform(0.45, 1.0), rng.normal(180, 40), rng.normal(-60, scatter)),
         rng.normal(0, 0.12 * abs(size), 3),
     ]
     patterns = np.array([torso.atrial(vector, rng) for vector in vectors])
-    harmonics = np.arange(1, 5)
-    sizes = rng.uniform(0.3, 0.55, (3, 1)) ** (harmonics - 1)
-    phases = rng.uniform(0, 2 * np.pi, (3, 1)) * harmonics + rng.normal(0, 0.5, (3, 4))
+    harmonics = np.arange(1, 6)
+    sizes = rng.uniform([[0.35], [0.35], [0.3]], [[0.5], [0.65], [0.6]]) ** (harmonics - 1)
+    # Harmonics in sine phase fall slowly and rise fast; in cosine phase they make a peak, here at the trough.
+    delays = np.array([0, rng.normal(1.4, 0.4), rng.uniform(0, 2 * np.pi)])
+    phases = np.outer(delays, harmonics) + np.c_[[0, np.pi / 2, 0]] + rng.normal(0, 0.15, (3, 5)) * harmonics
 
     def loop(turns: FloatArray) -> FloatArray:
         angles = 2 * np.pi * np.outer(turns, harmonics)
@@ -95,7 +106,7 @@ def flutter_activity(cycles: FloatArray, torso: Torso, rng: Generator, count: in
 def fibrillation_activity(rate: float, torso: Torso, rng: Generator, count: int, fs: float) -> Activity:
     """Four regions, each of which drifts in frequency and size about the dominant rate."""
     times = np.arange(count) / fs
-    size, disorder = np.exp(rng.uniform(np.log(0.02), np.log(0.085))), rng.uniform(0.04, 0.14)
+    size, disorder = np.exp(rng.uniform(np.log(0.012), np.log(0.065))), rng.uniform(0.06, 0.2)
     shared = rate / 60 * (1 + 0.04 * wandering(rng, times, 1.5))
     vectors = [
         dipole(size, rng.normal(150, 40), rng.normal(-55, 15)),
@@ -106,25 +117,9 @@ def fibrillation_activity(rate: float, torso: Torso, rng: Generator, count: int,
     for _ in vectors:
         frequency = shared * (rng.normal(1, 0.03) + disorder * wandering(rng, times, 0.2))
         angle = 2 * np.pi * (np.cumsum(frequency) / fs + rng.random())
-        wave = np.sin(angle) + rng.uniform(0.15, 0.4) * np.sin(2 * angle) + 0.08 * np.sin(3 * angle)
-        courses.append(wave * np.exp(0.35 * wandering(rng, times, 0.3)) + 0.2 * wandering(rng, times, 0.04))
+        wave = np.sin(angle) + rng.uniform(0.15, 0.5) * np.sin(2 * angle) + 0.1 * np.sin(3 * angle)
+        courses.append(
+            wave * np.exp(0.35 * wandering(rng, times, 0.25)) + 2.5 * disorder * wandering(rng, times, 0.04)
+        )
     patterns = np.array([torso.atrial(vector, rng) for vector in vectors])
     return Activity(np.array(courses).T @ patterns, np.empty((0, 4)))
-
-
-def recording_noise(rng: Generator, count: int, fs: float) -> FloatArray:
-    """A resting ECG's noise: the amplifier's, bursts from muscles, baseline wander and at times the mains."""
-    times = np.arange(count) / fs
-    amplifier, muscle = rng.uniform(0.001, 0.005), np.exp(rng.uniform(np.log(0.0015), np.log(0.014)))
-    by_lead = np.exp(rng.normal(0, 0.3, LEAD_COUNT)) * np.r_[1.3, 1.3, np.full(LEAD_COUNT - 2, 0.8)]
-    bursts = np.exp(0.4 * wandering(rng, times, 0.8))
-    frequencies = np.r_[rng.uniform(0.03, 0.4, 3), rng.uniform(0.5, 1.5), rng.choice([50, 60])]
-    wander = np.exp(rng.uniform(np.log(0.01), np.log(0.08)))
-    hum = rng.uniform(0, 0.015) * (rng.random() < 0.3 and frequencies[-1] < fs / 2)
-    patterns = (
-        rng.normal(size=(5, LEAD_COUNT)) * np.array([wander, wander, wander, wander / 10, hum])[:, None]
-    )
-    noise = np.sin(2 * np.pi * (np.outer(times, frequencies) + rng.random(5))) @ patterns
-    white = rng.standard_normal((count + 2, LEAD_COUNT))
-    smoothed = (white[:-2] + white[1:-1] + white[2:]) / np.sqrt(3)
-    return noise + amplifier * white[1:-1] + muscle * smoothed * np.outer(bursts, by_lead)

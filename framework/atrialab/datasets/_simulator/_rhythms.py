@@ -1,50 +1,23 @@
 """When the atria and the ventricles fire, rhythm by rhythm."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from atrialab.datasets._simulator._timing import (
+    MARGIN,
+    Timeline,
+    conducted,
+    flutter_cycles,
+    pr_interval,
+    retrograde_delay,
+    sinus_train,
+    train,
+)
 from atrialab.record import FloatArray
-
-# A rhythm is under way before the record begins and goes on after it.
-MARGIN = 4.0
-
-
-@dataclass(frozen=True, eq=False)
-class Timeline:
-    """Onsets in seconds, by origin. "ectopic" and "ectopic 2" are two foci, each with its own shape."""
-
-    atrial: dict[str, FloatArray] = field(default_factory=dict)
-    ventricular: dict[str, FloatArray] = field(default_factory=dict)
-
-
-def train(rng: Generator, duration: float, rate: float, variation: float) -> FloatArray:
-    """Onsets at `rate` a minute, whose intervals sway with breathing and vary at random."""
-    period = 60 / rate
-    nominal = np.arange(0, 1.3 * (duration + 2 * MARGIN) + period, period)
-    sway = np.sin(2 * np.pi * (rng.uniform(0.15, 0.35) * nominal + rng.random()))
-    drift = np.sin(2 * np.pi * (rng.uniform(0.02, 0.1) * nominal + rng.random()))
-    intervals = period * np.exp(variation * (sway + 0.6 * drift + rng.normal(0, 0.4, len(nominal))))
-    return np.cumsum(intervals) - MARGIN - period * (1 + rng.random())
-
-
-def _sinus_train(rng: Generator, duration: float, rate: float) -> FloatArray:
-    return train(
-        rng, duration, rate, np.exp(rng.uniform(np.log(0.006), np.log(0.08))) * min(1, 70 / rate) ** 2
-    )
-
-
-def pr_interval(rng: Generator, rate: float) -> float:
-    """Normal, or one time in eight a first-degree block."""
-    usual = rng.uniform(0.21, 0.32) if rng.random() < 0.125 else rng.uniform(0.135, 0.2)
-    return usual * min(1, 80 / rate) ** 0.25
-
-
-def _conducted(rng: Generator, onsets: FloatArray, delay: float | FloatArray) -> FloatArray:
-    return onsets + delay + rng.normal(0, 0.002, len(onsets))
 
 
 def _premature(rng: Generator, count: int) -> NDArray[np.int64]:
@@ -55,14 +28,14 @@ def _premature(rng: Generator, count: int) -> NDArray[np.int64]:
 
 
 def _sinus(rng: Generator, duration: float, rate: float) -> Timeline:
-    waves = _sinus_train(rng, duration, rate)
-    return Timeline({"sinus": waves}, {"conducted": _conducted(rng, waves, pr_interval(rng, rate))})
+    waves = sinus_train(rng, duration, rate)
+    return Timeline({"sinus": waves}, {"conducted": conducted(rng, waves, pr_interval(rng, rate))})
 
 
 def _wandering_pacemaker(rng: Generator, duration: float, rate: float) -> Timeline:
     waves = train(rng, duration, rate, rng.uniform(0.05, 0.1))
     foci = (np.cumsum(rng.random(len(waves)) < 0.5) + rng.integers(3)) % 3
-    beats = _conducted(rng, waves, pr_interval(rng, rate) + rng.uniform(-0.015, 0.02, 3)[foci])
+    beats = conducted(rng, waves, pr_interval(rng, rate) + rng.uniform(-0.015, 0.02, 3)[foci])
     origins = ("sinus", "ectopic", "ectopic 2")
     return Timeline({name: waves[foci == focus] for focus, name in enumerate(origins)}, {"conducted": beats})
 
@@ -70,25 +43,20 @@ def _wandering_pacemaker(rng: Generator, duration: float, rate: float) -> Timeli
 def _atrial_tachycardia(rng: Generator, duration: float, rate: float) -> Timeline:
     waves = train(rng, duration, rate, rng.uniform(0.003, 0.015))
     passed = waves[:: 2 if rate > rng.uniform(160, 200) else 1]
-    return Timeline({"ectopic": waves}, {"conducted": _conducted(rng, passed, rng.uniform(0.13, 0.2))})
+    return Timeline({"ectopic": waves}, {"conducted": conducted(rng, passed, rng.uniform(0.13, 0.2))})
 
 
-def retrograde_delay(rng: Generator, rhythm: str) -> float:
-    """From the QRS's onset to the P wave's: inside the QRS by the node, in the ST by an accessory pathway."""
-    return rng.uniform(-0.01, 0.04) if rhythm == "avnrt" else rng.uniform(0.1, 0.15)
-
-
-def _reentry(rhythm: str) -> Callable[[Generator, float, float], Timeline]:
+def _driven_from_below(rhythm: str) -> Callable[[Generator, float, float], Timeline]:
     def timeline(rng: Generator, duration: float, rate: float) -> Timeline:
         beats = train(rng, duration, rate, rng.uniform(0.002, 0.008))
-        waves = _conducted(rng, beats, retrograde_delay(rng, rhythm))
+        waves = conducted(rng, beats, retrograde_delay(rng, rhythm))
         return Timeline({"retrograde": waves}, {"conducted": beats})
 
     return timeline
 
 
 def _premature_atrial(rng: Generator, duration: float, rate: float) -> Timeline:
-    cycle = _sinus_train(rng, 1.3 * duration, rate)
+    cycle = sinus_train(rng, 1.3 * duration, rate)
     intervals = np.diff(cycle, prepend=cycle[0])
     early = _premature(rng, len(cycle))
     intervals[early] *= rng.uniform(0.52, 0.75) + rng.normal(0, 0.02, len(early))
@@ -98,14 +66,19 @@ def _premature_atrial(rng: Generator, duration: float, rate: float) -> Timeline:
     delays = np.full(len(waves), pr_interval(rng, rate))
     delays[early] += rng.uniform(-0.01, 0.03)
     blocked = early[rng.random(len(early)) < (0.6 if rng.random() < 0.2 else 0)]
-    beats = np.delete(_conducted(rng, waves, delays), blocked)
-    return Timeline({"sinus": np.delete(waves, early), "ectopic": waves[early]}, {"conducted": beats})
+    # An early wave may find the right bundle still refractory.
+    aberrant = np.setdiff1d(early[rng.random(len(early)) < (0.7 if rng.random() < 0.15 else 0)], blocked)
+    beats = conducted(rng, waves, delays)
+    return Timeline(
+        {"sinus": np.delete(waves, early), "ectopic": waves[early]},
+        {"conducted": np.delete(beats, np.r_[blocked, aberrant]), "right-block": beats[aberrant]},
+    )
 
 
 def _premature_ventricular(rng: Generator, duration: float, rate: float) -> Timeline:
     # The sinus node keeps its pace: its wave hides in the early beat and is not conducted.
-    waves = _sinus_train(rng, duration, rate)
-    beats = _conducted(rng, waves, pr_interval(rng, rate))
+    waves = sinus_train(rng, duration, rate)
+    beats = conducted(rng, waves, pr_interval(rng, rate))
     early = _premature(rng, len(beats))
     coupling = rng.uniform(0.55, 0.75) + rng.normal(0, 0.02, len(early))
     ectopic = beats[early - 1] + coupling * (beats[early] - beats[early - 1])
@@ -118,13 +91,28 @@ def _premature_ventricular(rng: Generator, duration: float, rate: float) -> Time
     return Timeline({"sinus": waves}, origins)
 
 
+def _ventricular_tachycardia(rng: Generator, duration: float, rate: float) -> Timeline:
+    beats = train(rng, duration, rng.uniform(125, 200), rng.uniform(0.003, 0.015))
+    return Timeline({"sinus": sinus_train(rng, duration, rate)}, {"ectopic": beats})
+
+
+def _paced(rng: Generator, duration: float, rate: float) -> Timeline:
+    """A dual-chamber pacemaker, which either follows the sinus node or drives the atria too."""
+    if rng.random() < 0.5:
+        waves = sinus_train(rng, duration, rate)
+        return Timeline({"sinus": waves}, {"paced": conducted(rng, waves, rng.uniform(0.14, 0.22))})
+    waves = train(rng, duration, rate, 0.0)
+    origin = "paced" if rng.random() < 0.6 else "conducted"
+    return Timeline({"paced": waves}, {origin: waves + rng.uniform(0.16, 0.24)})
+
+
 def _second_degree_block(rng: Generator, duration: float, rate: float) -> Timeline:
-    waves = _sinus_train(rng, duration, rate)
+    waves = sinus_train(rng, duration, rate)
     kind = rng.choice(["wenckebach", "mobitz-2", "two-to-one"])
     group = 2 if kind == "two-to-one" else rng.integers(3, 6)
     places = (np.arange(len(waves)) + rng.integers(group)) % group
     lengthening = rng.uniform(0.09, 0.2) * (1 - 0.5**places) if kind == "wenckebach" else 0.0
-    beats = _conducted(rng, waves, rng.uniform(0.15, 0.22) + lengthening)
+    beats = conducted(rng, waves, rng.uniform(0.15, 0.22) + lengthening)
     return Timeline({"sinus": waves}, {"conducted": beats[places < group - 1]})
 
 
@@ -142,10 +130,6 @@ def _complete_block(rng: Generator, duration: float, rate: float) -> Timeline:
     return Timeline({"sinus": train(rng, duration, rate, rng.uniform(0.005, 0.035))}, _escape(rng, duration))
 
 
-def flutter_cycles(rng: Generator, duration: float, rate: float) -> FloatArray:
-    return train(rng, duration, rate, rng.uniform(0.003, 0.012))
-
-
 def _flutter(rng: Generator, duration: float, rate: float) -> Timeline:
     cycles = flutter_cycles(rng, duration, rate)
     ratios = [(2,), (3,), (4,), (2, 3, 4), (2, 4), (3, 4, 5)][
@@ -156,7 +140,7 @@ def _flutter(rng: Generator, duration: float, rate: float) -> Timeline:
     kept = places < len(cycles)
     # The node conducts more slowly after a short rest.
     delays = rng.uniform(0, 60 / rate) + rng.uniform(0.05, 0.25) / steps[kept]
-    beats = _conducted(rng, cycles[places[kept]], delays) + rng.normal(0, 0.005, kept.sum())
+    beats = conducted(rng, cycles[places[kept]], delays) + rng.normal(0, 0.005, kept.sum())
     return Timeline({"flutter": cycles}, {"conducted": beats})
 
 
@@ -166,7 +150,10 @@ def _fibrillation(rng: Generator, duration: float, rate: float) -> Timeline:
     mean = 60 / rng.uniform(55, 145)
     shortest = max(0.29, mean * rng.uniform(0.5, 0.7))
     intervals = shortest + rng.gamma(3, (mean - shortest) / 3, int((duration + 2 * MARGIN) / shortest))
-    return Timeline({}, {"conducted": np.cumsum(intervals) - MARGIN})
+    beats = np.cumsum(intervals) - MARGIN
+    is_wide = rng.random(len(beats)) < (0.12 if rng.random() < 0.2 else 0)
+    origin = "ectopic" if rng.random() < 0.6 else "right-block"
+    return Timeline({}, {"conducted": beats[~is_wide], origin: beats[is_wide]})
 
 
 @dataclass(frozen=True)
@@ -184,10 +171,13 @@ BY_NAME = {
     "sinus": Rhythm(_sinus, (45, 120)),
     "wandering-pacemaker": Rhythm(_wandering_pacemaker, (55, 95)),
     "atrial-tachycardia": Rhythm(_atrial_tachycardia, (115, 220)),
-    "avnrt": Rhythm(_reentry("avnrt"), (135, 200)),
-    "avrt": Rhythm(_reentry("avrt"), (140, 205)),
+    "avnrt": Rhythm(_driven_from_below("avnrt"), (135, 200)),
+    "avrt": Rhythm(_driven_from_below("avrt"), (140, 205)),
+    "junctional": Rhythm(_driven_from_below("junctional"), (42, 90)),
     "premature-atrial": Rhythm(_premature_atrial, (55, 95)),
     "premature-ventricular": Rhythm(_premature_ventricular, (55, 95)),
+    "ventricular-tachycardia": Rhythm(_ventricular_tachycardia, (65, 110)),
+    "paced": Rhythm(_paced, (55, 95)),
     "second-degree-block": Rhythm(_second_degree_block, (60, 110)),
     "complete-block": Rhythm(_complete_block, (68, 115)),
     "flutter": Rhythm(_flutter, (230, 330)),

@@ -62,31 +62,36 @@ def _timing(rng: Generator, width: float, start: float, end: float) -> tuple[flo
 
 
 def atrial_shape(torso: Torso, rng: Generator, origin: str) -> Shape:
-    """A P wave from the "sinus" node, from an "ectopic" focus or, "retrograde", from the AV junction."""
-    if origin == "sinus":
-        width, axis, tilt = rng.uniform(0.088, 0.135), rng.normal(54, 16), rng.normal(-5, 10)
+    """A P wave that is "sinus", "paced", "ectopic" or, from the AV junction, "retrograde"."""
+    if origin in ("sinus", "paced"):
+        width, axis, tilt = _about(rng, 0.112, 0.13), rng.normal(54, 16), rng.normal(-5, 10)
     elif origin == "retrograde":
         width, axis, tilt = rng.uniform(0.07, 0.11), rng.normal(-90, 22), rng.normal(-20, 15)
     else:
         width, axis, tilt = rng.uniform(0.08, 0.13), rng.uniform(-130, 130), rng.normal(0, 25)
-    size, share = _about(rng, 0.095, 0.3), rng.uniform(0.64, 0.85)
-    right = dipole(size, axis + rng.normal(12, 8), tilt - rng.uniform(15, 45))
-    left = dipole(_about(rng, 0.85 * size, 0.25), axis - rng.normal(15, 12), tilt + rng.uniform(5, 45))
+    size, share = _about(rng, 0.088, 0.27), rng.uniform(0.62, 0.92)
+    right = dipole(size, axis + rng.normal(10, 8), tilt - rng.uniform(10, 40))
+    left = dipole(_about(rng, 0.85 * size, 0.25), axis - rng.normal(12, 12), tilt + rng.uniform(0, 42))
     notch = rng.uniform(0.15, 0.5)
     lobes = [
         Lobe(_timing(rng, width, 0, share), torso.atrial(right, rng)),
         Lobe(_timing(rng, width, 1 - share, 1), torso.atrial(left, rng)),
         Lobe(_timing(rng, width, notch, notch + 0.35), torso.atrial(rng.normal(0, 0.1 * size, 3), rng)),
     ]
-    ta_wave = Lobe((-0.2, 0.25, 1.0), -rng.uniform(0.02, 0.08) * (lobes[0].pattern + lobes[1].pattern))
+    ta_wave = Lobe((-0.2, 0.25, 1.0), -rng.uniform(0.02, 0.1) * (lobes[0].pattern + lobes[1].pattern))
     return Shape(width, rng.uniform(0.2, 0.28), lobes, [ta_wave])
 
 
+def pacing_spike(torso: Torso, rng: Generator) -> Shape:
+    vector = dipole(_about(rng, 0.4, 0.8), rng.normal(-70, 40), rng.normal(0, 30))
+    return Shape(0.005, 0.0, [Lobe((-0.004, 0.0, 0.005), torso.ventricular(vector, rng))], [])
+
+
 def ventricular_shape(torso: Torso, rng: Generator, origin: str) -> Shape:
-    """A beat that is "conducted" (now and then with a bundle branch block), "ectopic" or "paced"."""
-    size = _about(rng, 1.05, 0.3)
+    """A beat that is "conducted" (in some people with a block), "right-block", "ectopic" or "paced"."""
+    size = _about(rng, 1.05, 0.28)
     if origin == "conducted":
-        origin = str(rng.choice(["narrow", "right-block", "left-block"], p=[0.82, 0.1, 0.08]))
+        origin = str(rng.choice(["narrow", "right-block", "left-block"], p=[0.84, 0.09, 0.07]))
     is_wide = origin not in ("narrow", "right-block")
     width, regions = _wide_qrs(rng, origin) if is_wide else _narrow_qrs(rng, origin == "right-block")
     for start in rng.uniform(0.1, 0.7, 2):
@@ -95,17 +100,14 @@ def ventricular_shape(torso: Torso, rng: Generator, origin: str) -> Shape:
         Lobe(_timing(rng, width, start, end), torso.ventricular(size * vector, rng))
         for start, end, vector in regions
     ]
-    if origin == "paced":
-        spike = dipole(_about(rng, 0.6, 0.8), rng.normal(-70, 40), rng.normal(0, 30))
-        lobes.append(Lobe((-0.004, 0.0, 0.005), torso.ventricular(spike, rng)))
     if is_wide:
         area = np.sum([vector * (end - start) for start, end, vector in regions], axis=0)
         t_wave = -size * rng.uniform(0.25, 0.45) * area
     else:
         inverted = rng.random() < 0.15
         axis = rng.normal(200, 45) if inverted else rng.normal(42, 22)
-        t_wave = dipole(_about(rng, 0.17 if inverted else 0.3, 0.4), axis, rng.normal(-25, 20))
-    return Shape(width, rng.uniform(0.28, 0.36), lobes, _st_t(torso, rng, t_wave))
+        t_wave = dipole(_about(rng, 0.18 if inverted else 0.33, 0.4), axis, rng.normal(-30, 20))
+    return Shape(width, _about(rng, 0.32, 0.09), lobes, _st_t(torso, rng, t_wave))
 
 
 _Regions = list[tuple[float, float, FloatArray]]
@@ -143,12 +145,14 @@ def _wide_qrs(rng: Generator, origin: str) -> tuple[float, _Regions]:
 
 
 def _st_t(torso: Torso, rng: Generator, t_wave: FloatArray) -> list[Lobe]:
-    size, peak = math.hypot(*t_wave), rng.uniform(0.64, 0.74)
+    size, peak = math.hypot(*t_wave), rng.uniform(0.58, 0.76)
+    # The share that rises slowly from the J point. With little of it, the ST segment is flat.
+    slow, apart = rng.uniform(0.1, 0.55), size * _about(rng, 0.1, 0.4)
     regions = [
-        ((-0.15, 0.1, 0.75), rng.normal(0, _about(rng, 0.015, 0.6), 3)),
-        ((-0.1, peak - 0.08, 0.95), 0.4 * t_wave + rng.normal(0, 0.08 * size, 3)),
-        ((rng.uniform(0.25, 0.45), peak, 1.0), 0.65 * t_wave + rng.normal(0, 0.08 * size, 3)),
+        ((-0.15, 0.1, 0.75), rng.normal(0, _about(rng, 0.018, 0.8), 3)),
+        ((-0.1, peak - rng.uniform(0.04, 0.18), 0.95), slow * t_wave + rng.normal(0, apart, 3)),
+        ((peak - rng.uniform(0.28, 0.55), peak, 1.0), (1.05 - slow) * t_wave + rng.normal(0, apart, 3)),
         # The U wave, which is easily taken for a P wave.
-        ((0.95, 1.2, 1.6), dipole(_about(rng, 0.012, 0.7), rng.normal(50, 25), rng.normal(-45, 15))),
+        ((0.95, 1.2, 1.6), dipole(_about(rng, 0.015, 0.7), rng.normal(50, 25), rng.normal(-45, 15))),
     ]
     return [Lobe(timing, torso.ventricular(vector, rng)) for timing, vector in regions]

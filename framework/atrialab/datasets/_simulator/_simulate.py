@@ -16,10 +16,10 @@ from atrialab.datasets._simulator._chambers import (
     discrete_activity,
     fibrillation_activity,
     flutter_activity,
-    recording_noise,
 )
+from atrialab.datasets._simulator._recording import recording_noise
 from atrialab.datasets._simulator._rhythms import BY_NAME
-from atrialab.datasets._simulator._shapes import Shape, atrial_shape, ventricular_shape
+from atrialab.datasets._simulator._shapes import Shape, atrial_shape, pacing_spike, ventricular_shape
 from atrialab.datasets._simulator._torso import TO_TWELVE_LEADS, Torso
 from atrialab.datasets._wave_marks import marks_on
 from atrialab.errors import InputError
@@ -60,15 +60,18 @@ def simulate(
     atria = person.atria(timeline.atrial, rate, count, fs)
     ventricles = person.ventricles(timeline.ventricular, count, fs)
     signal = atria.signal + ventricles.signal
+    for chamber, onsets in (("atrial", timeline.atrial), ("ventricular", timeline.ventricular)):
+        if "paced" in onsets:
+            signal += person.spikes(chamber, onsets["paced"], count, fs)
     if noise:
         signal += noise * recording_noise(person.stream(f"noise in {rhythm}"), count, fs)
     record = Record._adopt(signal @ TO_TWELVE_LEADS, float(fs), STANDARD_LEADS, f"{rhythm}_{seed}")
     return case_of(record, atria.signal @ TO_TWELVE_LEADS, atria.events, ventricles.events)
 
 
-def check_rhythm(rhythm: str, known: tuple[str, ...] = RHYTHMS) -> None:
-    if rhythm not in known:
-        raise InputError(f"unknown rhythm {rhythm!r}; {suggestion(str(rhythm), known)}")
+def check_rhythm(rhythm: str) -> None:
+    if rhythm not in RHYTHMS:
+        raise InputError(f"unknown rhythm {rhythm!r}; {suggestion(str(rhythm), RHYTHMS)}")
 
 
 def check_recording(duration: float, fs: float, noise: float) -> None:
@@ -108,6 +111,13 @@ class Person:
     def ventricles(self, onsets: dict[str, FloatArray], count: int, fs: float) -> Activity:
         shapes = self._shapes(ventricular_shape, "beat")
         return discrete_activity(onsets, shapes, self.stream("ventricles"), count, fs)
+
+    def spikes(self, chamber: str, onsets: FloatArray, count: int, fs: float) -> FloatArray:
+        """A pacemaker's pulses, which belong to neither chamber's signal."""
+        rng = self.stream(f"{chamber} pacemaker")
+        return discrete_activity(
+            {"": onsets}, lambda _: pacing_spike(self._torso, rng), rng, count, fs
+        ).signal
 
     def _shapes(self, draw: Callable[[Torso, Generator, str], Shape], what: str) -> Callable[[str], Shape]:
         return lambda origin: draw(self._torso, self.stream(f"{origin} {what}"), origin.split()[0])

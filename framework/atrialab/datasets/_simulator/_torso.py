@@ -28,7 +28,7 @@ LEAD_COUNT = len(_LEAD_VECTORS)
 # Brings the leads' median amplitudes near those of real resting ECGs.
 _GAINS = np.array([1.45, 1.05, 1.3, 1.35, 1.25, 1.45, 1.4, 1.4])
 # The atria lie deeper than the ventricles, and only V1 is close to them.
-_ATRIAL_GAINS = np.array([1.25, 1.05, 0.8, 0.45, 0.55, 0.55, 0.62, 0.75])
+_ATRIAL_GAINS = np.array([1.45, 1.05, 1.0, 0.52, 0.58, 0.58, 0.62, 0.75])
 TO_TWELVE_LEADS = np.block([[LIMB_FROM_I_AND_II, np.zeros((2, 6))], [np.zeros((6, 6)), np.eye(6)]])
 
 
@@ -54,7 +54,7 @@ class Torso:
         dimensions, and no weighting of the leads cancels it exactly.
         """
         nearness = np.convolve(rng.normal(0, 0.3, LEAD_COUNT + 2), [0.25, 0.6, 0.25], "valid")
-        stray = rng.normal(0, 0.1, LEAD_COUNT) * math.hypot(*vector)
+        stray = rng.normal(0, 0.12, LEAD_COUNT) * math.hypot(*vector)
         return self._field @ vector * np.exp(nearness) + stray
 
     def atrial(self, vector: FloatArray, rng: Generator) -> FloatArray:
