@@ -12,6 +12,7 @@ from atrialab_plugins._spectrum import LOWEST, power_spectrum
 @atrialab.validator(
     "spectral",
     min_duration=2.0,
+    max_duration=3600.0,
     properties=("gain", "polarity", "lead-order", "lead-mixing", "time-shift", "sampling-rate"),
 )
 def spectral(
@@ -23,7 +24,7 @@ def spectral(
     """Describe the source's power spectrum by its main peak and six figures around it.
 
     Returns `Fp` and `M1` in hertz, `M2` in hertz squared, the ratios `A1`, `SCBP`, `NFSM` and `MPFHR`, and
-    the spectrum itself as `frequencies` and `power`.
+    the spectrum itself as `frequencies` and `power`. `MPFHR` is None if the harmonic lies beyond the spectrum.
 
     Args:
         segment: The length in seconds of the segments of Welch's estimate.
@@ -37,7 +38,7 @@ def spectral(
 
 def _parameters(
     frequencies: FloatArray, power: FloatArray, peak_band: tuple[float, float]
-) -> dict[str, float]:
+) -> dict[str, float | None]:
     def within(low: float, high: float) -> FloatArray:
         return np.where((frequencies >= max(low, LOWEST)) & (frequencies <= high), power, 0.0)
 
@@ -50,7 +51,7 @@ def _parameters(
     peak = frequencies[top]
     wide, narrow = within(LOWEST, 20 * peak), within(0.7 * peak, 1.4 * peak)
     centroid = np.average(frequencies, weights=narrow)
-    harmonic = power[2 * top] if 2 * top < len(power) else np.nan
+    harmonic = power[2 * top] if 2 * top < len(power) else 0.0
     parameters = {
         "Fp": peak,
         "A1": within(LOWEST, peak / 2).sum() / wide.sum(),
@@ -58,6 +59,6 @@ def _parameters(
         "M1": centroid,
         "NFSM": np.average(frequencies, weights=wide) / peak,
         "M2": np.average((frequencies - centroid) ** 2, weights=narrow),
-        "MPFHR": power[top] / harmonic if harmonic else np.inf,
     }
-    return {name: float(value) for name, value in parameters.items()}
+    ratio = float(power[top] / harmonic) if harmonic else None
+    return {name: float(value) for name, value in parameters.items()} | {"MPFHR": ratio}

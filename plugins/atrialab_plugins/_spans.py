@@ -1,0 +1,59 @@
+"""Spans of time: marks, sections, and where the ventricles are active."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from atrialab import Detection, FloatArray, InputError, NotApplicable, Record
+from atrialab.dsp import Beats, find_beats
+
+# Half the lengths of a QRS complex and of a P wave, in seconds.
+HALF_QRS = 0.06
+HALF_P = 0.055
+_LOWEST_RATE = 40.0
+
+
+def samples_of(span: tuple[float, float], record: Record, name: str = "mark") -> slice:
+    """The samples of a span in seconds, which `name` stands for in the message if it is no part of the record."""
+    start, end = span
+    part = slice(round(start * record.fs), round(end * record.fs))
+    if not 0 <= part.start <= part.stop - 2 <= len(record.signal) - 2:
+        raise InputError(
+            f"{name} {start:g}:{end:g} must be a start and a later end in seconds, "
+            f"within the record's {record.duration:g} s"
+        )
+    return part
+
+
+def covered(times: FloatArray, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.bool_]:
+    """Which of `times` lie in any of the spans, which may overlap."""
+    return np.sort(starts).searchsorted(times, "right") > np.sort(ends).searchsorted(times, "right")
+
+
+def required_beats(record: Record, method: str) -> Beats:
+    """The record's beats, for a method that does not apply without any."""
+    if record.fs < _LOWEST_RATE:
+        raise NotApplicable(f"{method} needs {_LOWEST_RATE:g} samples a second; the record has {record.fs:g}")
+    beats = find_beats(record)
+    if not len(beats):
+        raise NotApplicable(f"{method} needs QRS complexes and found none; check that the leads hold an ECG")
+    return beats
+
+
+def t_wave_ends(beats: FloatArray) -> FloatArray:
+    """When each beat's T wave is over, by Fridericia's rule on the cycles around it."""
+    from scipy.ndimage import median_filter
+
+    cycles = median_filter(np.diff(beats), 5, mode="mirror") if len(beats) > 1 else np.ones(1)
+    return beats + 0.42 * np.cbrt(np.resize(np.append(cycles[0], cycles), len(beats)).clip(max=2.0))
+
+
+def levelled(waves: FloatArray) -> FloatArray:
+    """Measured from the line between the first and the last row, since a wave often rides on a slope."""
+    return waves - np.linspace(waves[0], waves[-1], len(waves))
+
+
+def wave_bounds(detection: Detection) -> FloatArray:
+    """(waves, 2): onsets and offsets, or a usual P wave's where the detector gives none."""
+    onsets = detection.times - HALF_P if detection.onsets is None else detection.onsets
+    offsets = detection.times + HALF_P if detection.offsets is None else detection.offsets
+    return np.column_stack([onsets, offsets])

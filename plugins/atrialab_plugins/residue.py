@@ -1,0 +1,43 @@
+"""What is left of the QRS complexes in an atrial signal."""
+
+import numpy as np
+
+import atrialab
+from atrialab import InputError, NotApplicable, Record, Separation
+from atrialab_plugins._spans import HALF_QRS, covered, required_beats
+from atrialab_plugins._spectrum import concentration
+
+
+@atrialab.validator(
+    "residue",
+    min_duration=2.0,
+    max_duration=3600.0,
+    properties=("gain", "polarity", "lead-order", "time-shift", "sampling-rate"),
+)
+def residue(record: Record, separation: Separation, reach: float = HALF_QRS) -> dict[str, float | None]:
+    """Measure what is left of the QRS complexes beside the spectral concentration; it needs no truth.
+
+    Read the figures together, since a flat output has no residue and a narrow filter is concentrated.
+    `residue` is the atrial signal's RMS inside the complexes over the record's there. `excess` is that RMS over
+    its own RMS between them: about 1 for clean fibrillation, None for a flat output. `concentration` is the
+    share of the source's power around its highest peak in 3–12 Hz.
+
+    Args:
+        reach: The seconds on either side of a beat that count as its QRS complex.
+    """
+    if not 0.02 <= reach <= 0.15:
+        raise InputError(f"reach must be from 0.02 to 0.15 s, not {reach:g}")
+    beats = required_beats(record, "residue").times
+    inside = covered(np.arange(len(record.signal)) / record.fs, beats - reach, beats + reach)
+    if inside.all():
+        raise NotApplicable("residue needs time between the complexes; lower its reach")
+    atrial = separation.atrial - separation.atrial.mean(axis=0)
+    complexes = record.signal[inside] - np.median(record.signal, axis=0)
+    left, between, whole = (
+        np.sqrt(np.mean(part**2)) for part in (atrial[inside], atrial[~inside], complexes)
+    )
+    return {
+        "residue": float(left / whole),
+        "excess": float(left / between) if between else None,
+        "concentration": float(concentration(separation.source[:, None], record.fs)[0]),
+    }

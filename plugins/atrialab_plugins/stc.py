@@ -1,0 +1,98 @@
+"""Spatiotemporal QRST cancellation (Stridh and Sörnmo)."""
+
+import numpy as np
+
+import atrialab
+from atrialab import FloatArray, InputError, Record, Separation
+from atrialab.dsp import bandpass
+from atrialab_plugins._spans import required_beats, t_wave_ends
+from atrialab_plugins._spectrum import ATRIAL_BAND, power_spectrum
+from atrialab_plugins._templates import Run, runs
+
+_SHIFT_STEP = 0.0005
+_ALTERNATIONS = 5
+_TOP_OF_BAND = 60.0
+
+
+@atrialab.separator(
+    "stc",
+    independent_leads=True,
+    min_duration=2.0,
+    blockwise=True,
+    properties=("gain", "polarity", "lead-order", "time-shift", "sampling-rate", "recovery"),
+)
+def stc(
+    record: Record,
+    window: tuple[float, float] = (0.1, 0.5),
+    average: int = 60,
+    shift: float = 0.003,
+    highpass: float = 0.0,
+) -> Separation:
+    """Shift, scale and rotate the mean QRST complex to fit each beat, and subtract it.
+
+    The details hold, for each beat, its time (`beats`), its shape's number (`groups`), its `shifts` in seconds
+    and its `scales` in each of the `leads`.
+
+    Args:
+        window: The seconds before and after the middle of the QRS that a template covers.
+        average: The most beats in one template; a long record gets several for each shape.
+        shift: The most seconds by which a template may move.
+        highpass: Baseline below this many hertz is removed from what is fitted and from the result; 0 keeps it.
+    """
+    if not 0 <= shift <= 0.02:
+        raise InputError(f"shift must be from 0 to 0.02 s, not {shift:g}")
+    if not 0 <= highpass <= 10:
+        raise InputError(f"highpass must be from 0 to 10 Hz, not {highpass:g}")
+
+    def without_baseline(signal: FloatArray) -> FloatArray:
+        return (
+            bandpass(signal, record.fs, highpass, _TOP_OF_BAND) if highpass else signal - signal.mean(axis=0)
+        )
+
+    beats = required_beats(record, "stc")
+    all_runs = list(runs(record, beats, window, average))
+    rough = record.signal.copy()
+    for run in all_runs:
+        run.subtract(run.template(run.offsets), rough)
+    rough = without_baseline(rough)
+    period = _period(rough, record.fs)
+    tried = _SHIFT_STEP * np.arange(-round(shift / _SHIFT_STEP), round(shift / _SHIFT_STEP) + 1)
+    atrial = record.signal.copy()
+    shifts, scales = np.empty(len(beats)), np.empty((len(beats), len(record.leads)))
+    spans = np.round(np.column_stack([beats.times - window[0], t_wave_ends(beats.times)]) * record.fs)
+    for run in all_runs:
+        left = rough[run.samples] - _bridged(rough, run, spans[run.beats].astype(np.intp), period)
+        complexes, shifts[run.beats], scales[run.beats] = _fit(run, run.template(run.offsets) + left, tried)
+        run.subtract(complexes, atrial)
+    details = {"beats": beats.times, "groups": beats.groups, "shifts": shifts, "scales": scales}
+    return Separation.from_atrial(record, without_baseline(atrial), leads=record.leads, **details)
+
+
+def _period(rough: FloatArray, fs: float) -> int:
+    """The atrial cycle in samples."""
+    frequencies, power = power_spectrum(rough, fs)
+    band = (frequencies >= ATRIAL_BAND[0]) & (frequencies <= ATRIAL_BAND[1])
+    return round(fs / frequencies[band][power[band].sum(axis=1).argmax()])
+
+
+def _bridged(rough: FloatArray, run: Run, spans: np.ndarray, period: int) -> FloatArray:
+    """A first atrial estimate, so that the fit does not follow the atria: the cycle before each span and the
+    one after it are repeated across it, and the one fades into the other."""
+    start, stop, samples = spans[:, :1], spans[:, 1:], run.samples
+    before = rough.take(start - period + (samples - start) % period, axis=0, mode="clip")
+    after = rough.take(stop + (samples - stop) % period, axis=0, mode="clip")
+    progress = ((samples - start) / (stop - start))[..., None]
+    return np.where((progress >= 0) & (progress < 1), before + progress * (after - before), rough[samples])
+
+
+def _fit(run: Run, targets: FloatArray, tried: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Minimise |target − shifted template · D · Q| over the shift, a diagonal D and a rotation Q."""
+    moved = run.template(run.offsets - tried[:, None, None]) * run.owned[..., None]
+    products, energies = moved.swapaxes(-1, -2) @ targets, (moved**2).sum(axis=-2)
+    scales = np.ones_like(energies)
+    for _ in range(_ALTERNATIONS):
+        left, _, right = np.linalg.svd(scales[..., None] * products)
+        rotations = left @ right
+        scales = np.divide((products * rotations).sum(axis=-1), energies, out=scales, where=energies > 0)
+    best = (scales**2 * energies).sum(axis=-1).argmax(axis=0), np.arange(len(targets))
+    return moved[best] * scales[best][:, None] @ rotations[best], tried[best[0]], scales[best]
