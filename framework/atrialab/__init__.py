@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from atrialab._api import detect, separate, validate
     from atrialab._declare import dataset, detector, reader, separator, validator
+    from atrialab._sklearn import from_sklearn
     from atrialab.dsp import Preprocessing
     from atrialab.errors import (
         AtrialabError,
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from atrialab.hookspecs import hookimpl
     from atrialab.io import read
     from atrialab.record import FloatArray, Marks, Record
-    from atrialab.registry import register
+    from atrialab.registry import load_plugin_file, register
     from atrialab.results import Detection, Separation
 
 __all__ = [
@@ -40,7 +41,9 @@ __all__ = [
     "dataset",
     "detect",
     "detector",
+    "from_sklearn",
     "hookimpl",
+    "load_plugin_file",
     "read",
     "reader",
     "register",
@@ -54,6 +57,7 @@ __all__ = [
 _HOMES = {
     "_api": ("detect", "separate", "validate"),
     "_declare": ("dataset", "detector", "reader", "separator", "validator"),
+    "_sklearn": ("from_sklearn",),
     "dsp": ("Preprocessing",),
     "errors": (
         "AtrialabError",
@@ -66,7 +70,7 @@ _HOMES = {
     "hookspecs": ("hookimpl",),
     "io": ("read",),
     "record": ("FloatArray", "Marks", "Record"),
-    "registry": ("register",),
+    "registry": ("load_plugin_file", "register"),
     "results": ("Detection", "Separation"),
 }
 _PUBLIC_MODULES = ("datasets", "dsp", "evaluation", "io", "kernels", "testing")

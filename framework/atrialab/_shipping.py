@@ -17,6 +17,7 @@ from atrialab.errors import PluginError
 from atrialab.registry import THIS_PROGRAM, default_registry
 
 _lock = threading.Lock()
+_received: list[Method] = []
 
 
 def pack(thing: object) -> bytes:
@@ -42,11 +43,20 @@ def unpack(payload: bytes) -> Any:
 def _unpacked(payload: bytes) -> Any:
     files, registered, thing = pickle.loads(payload)
     registry = default_registry()
-    for file in files:
-        registry.load_file(file)
-    for method in registered:
-        with suppress(ImportError, PluginError):
-            registry.register(pickle.loads(method))
+    # A cluster's workers outlive their clients, and the next one may use the same names for other methods.
+    registry.forget(_received)
+    _received.clear()
+    own = set(registry.origins)
+    try:
+        for file in files:
+            registry.load_file(file)
+        for pickled in registered:
+            with suppress(ImportError, PluginError):
+                method = pickle.loads(pickled)
+                if registry.find(method.kind, method.name) is None:
+                    registry.register(method)
+    finally:
+        _received.extend(registry.origins.keys() - own)
     return pickle.loads(thing)
 
 

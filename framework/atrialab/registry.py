@@ -118,6 +118,12 @@ class Registry:
             raise
         self.files[file.path] = file
 
+    def forget(self, methods: Sequence[Method]) -> None:
+        """Remove those of these methods that are known, and the files that they came from."""
+        for method in self.origins.keys() & methods:
+            self.files.pop(Path(self.origins[method]), None)
+            self._remove(method)
+
     def _remove(self, method: Method) -> None:
         del self._methods[method.kind, method.name], self.origins[method]
 

@@ -148,7 +148,8 @@ def _recovers(probe: Probe, scene: Scene) -> None:
 
 
 def _ordinary(**options: Sequence[Any]) -> Callable[[Method], st.SearchStrategy[Scene]]:
-    return lambda method: _scenes(method, **{name: st.sampled_from(them) for name, them in options.items()})
+    choices: dict[str, Any] = {name: st.sampled_from(values) for name, values in options.items()}
+    return lambda method: _scenes(method, **choices)
 
 
 # "no-state" comes first, before other calls can leave their traces.

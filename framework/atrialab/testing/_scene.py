@@ -27,7 +27,7 @@ _FADE = 0.2
 _SHORTEST_SIMULATED = 2.0
 # Slow enough for a P wave to stand clear of the T wave before it.
 _PLANTED_RATES = {"sinus": 60.0, "complete-block": 75.0}
-_PLANTED_RMS = 0.1
+_PLANTED_RMS, _LEAST_VENTRICULAR_RMS = 0.1, 0.25
 _PLANTED_MARKS = 3
 
 
@@ -109,7 +109,7 @@ class Scene(_Recipe):
         assert whole.truth.atrial is not None
         atria, ventricles = whole.truth.atrial, whole.record.signal - whole.truth.atrial
         if self.planted:
-            atria, ventricles = _planted(atria, ventricles)
+            atria, ventricles = _planted(atria, ventricles, self.rhythm == "fibrillation")
         count = max(1, round(self.duration * self.fs))
         names, projection = _lead_set(self.leads)
         atria, ventricles = atria[:count] @ projection, ventricles[:count] @ projection
@@ -155,13 +155,20 @@ def _lead_set(count: int) -> tuple[list[str], FloatArray]:
     return [*names, *(f"ch{n + 1}" for n in range(len(names), count))], np.hstack([chosen, further])
 
 
-def _planted(atria: FloatArray, ventricles: FloatArray) -> tuple[FloatArray, FloatArray]:
-    def main_directions(signal: FloatArray, count: int) -> FloatArray:
-        return np.linalg.eigh(np.cov(signal.T))[1][:, -count:]
+def _planted(atria: FloatArray, ventricles: FloatArray, fibrillates: bool) -> tuple[FloatArray, FloatArray]:
+    """Three sources that differ in size, spectrum and distribution, so any principle can tell them apart."""
 
-    atrial, ventricular = main_directions(atria, 1), main_directions(ventricles, 2)
-    source = atria @ atrial
-    return _PLANTED_RMS / source.std() * source @ atrial.T, ventricles @ ventricular @ ventricular.T
+    def main_sources(signal: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:
+        directions = np.linalg.eigh(np.cov(signal.T))[1][:, -count:]
+        return signal @ directions, directions.T
+
+    (source, pattern), (beats, patterns) = main_sources(atria, 1), main_sources(ventricles, 2)
+    if fibrillates:
+        # Waves that wax and wane are all but Gaussian, like the noise; so only their phase is kept.
+        analytic = np.fft.ifft(np.fft.rfft(source - source.mean(), axis=0), len(source), axis=0)
+        source = np.cos(np.angle(analytic))
+    beats *= np.maximum(1, _LEAST_VENTRICULAR_RMS / beats.std(axis=0))
+    return _PLANTED_RMS / source.std() * source @ pattern, beats @ patterns
 
 
 def _events_between(case: Case, first: float, last: float, shift: float) -> tuple[dict[str, Any], Marks]:
