@@ -7,12 +7,11 @@ from pathlib import Path
 from atrialab._declare import dataset
 from atrialab._lead_names import STANDARD_LEADS
 from atrialab.datasets._case import Case, Entry, Truth
+from atrialab.datasets._fetch._databases import LAST_OF_SHAOXING
 from atrialab.datasets._files import files_of, find_records, header_note, reading, with_ending
 from atrialab.io import read
 from atrialab.record import Record
 
-# PhysioNet publishes the records of Ningbo after those of Shaoxing, in one series.
-LAST_OF_SHAOXING = 10646
 # As published, these headers have lost lead I's line. The signal files are like all the others.
 _BROKEN_HEADERS = ("JS01052", "JS23074")
 # SNOMED CT codes. The database's own table abbreviates flutter as "AF" and fibrillation as "AFIB".

@@ -2,10 +2,11 @@
 
 import os
 from pathlib import Path
+from shlex import quote
 
+from atrialab.datasets._fetch._databases import DATABASES
 from atrialab.errors import InputError
 
-FETCHABLE = ("ludb", "qtdb", "pwave", "chapman", "nstdb")
 # It lies in a database's folder from the start of a download to its end.
 UNFINISHED = ".atrialab-unfinished"
 
@@ -19,18 +20,22 @@ def homes() -> list[Path]:
     return [Path(chosen).expanduser(), own] if chosen else [own]
 
 
+def found(name: str) -> Path | None:
+    return next((home / name for home in homes() if (home / name).is_dir()), None)
+
+
 def locate(name: str) -> Path:
     """The folder of a data set that is named without one."""
-    for home in homes():
-        if (home / name).is_dir():
-            return home / name
-    fetch = f"run `atrialab fetch {name}`, or " if name in FETCHABLE else ""
+    if folder := found(name):
+        return folder
+    fetch = f"run `atrialab fetch {name}`, or " if name in DATABASES else ""
     raise InputError(f"the data set {name} needs its folder; {fetch}write {name}=PATH")
 
 
 def check_finished(folder: Path) -> None:
     """Scores on a part of a database would pass for those on the whole."""
-    marker = folder / UNFINISHED
-    if marker.is_file():
-        name = marker.read_text(encoding="utf-8").strip()
-        raise InputError(f"the download in {folder} is not finished; run `atrialab fetch {name}` again")
+    for place in (folder, folder.parent):
+        if (place / UNFINISHED).is_file():
+            name = (place / UNFINISHED).read_text(encoding="utf-8").strip()
+            command = f"atrialab fetch {name} --out {quote(str(place))}"
+            raise InputError(f"the download in {place} is not finished; run `{command}`")
