@@ -28,4 +28,24 @@ int ascend(const double *marked, const double *unmarked, ptrdiff_t leads, Ascent
 /* The lower triangular W for which W * scatter * W' is the identity. */
 int whitening(const double *scatter, ptrdiff_t leads, double *lower);
 
+/* If the lead's diagonal entry is above `least`, project the lead out of the others and return 1. */
+int take_if_new(double *scatter, ptrdiff_t leads, ptrdiff_t lead, double least);
+
+typedef struct {
+    const double *signal;
+    ptrdiff_t samples, leads;
+    ptrdiff_t width, step;                /* Of the window, in samples. `begin_scan` fills in the rest. */
+    ptrdiff_t windows, stretch, stretches; /* The windows are taken in stretches of `stretch` each. */
+    double *whitening, *reference, *mean;
+    double *sums; /* stretches x leads: the sum of the centred samples before each. */
+} Scan;
+
+/* Prepare to compare each window's source with that of `weights`. Call `end_scan` whatever it returns. */
+int begin_scan(int isa, Scan *scan, const double *weights);
+void end_scan(Scan *scan);
+
+/* Write the correlations of the stretches `first` to `stop` to their places in `out`. */
+SIMD_DECLARE(int, scan_stretches, (const Scan *scan, ptrdiff_t first, ptrdiff_t stop, double *out));
+#define scan_stretches(isa, ...) SIMD_PICK(scan_stretches, isa)(__VA_ARGS__)
+
 #endif

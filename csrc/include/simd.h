@@ -95,6 +95,32 @@ INLINE void vec_store_first(double *to, vec value, ptrdiff_t count)
                 to[lane] = LANE(value, lane);
 }
 
+/* The entry `at` of another array in each lane. */
+INLINE vec vec_gather(const double *const *from, ptrdiff_t at)
+{
+#if LANES == 8
+    return (vec){from[0][at], from[1][at], from[2][at], from[3][at], from[4][at], from[5][at], from[6][at], from[7][at]};
+#elif LANES == 4
+    return (vec){from[0][at], from[1][at], from[2][at], from[3][at]};
+#elif LANES == 2
+    return (vec){from[0][at], from[1][at]};
+#else
+    return from[0][at];
+#endif
+}
+
+INLINE int any_lane(mask where)
+{
+#if LANES == 1
+    return where;
+#else
+    int64_t any = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        any |= where[lane];
+    return any != 0;
+#endif
+}
+
 INLINE vec vec_sqrt(vec value)
 {
 #if LANES == 8

@@ -2,7 +2,7 @@
 Using an Energy Ratio Measure", section 3.2."""
 
 import atrialab
-from atrialab import Marks, NotApplicable, Record, Separation, kernels
+from atrialab import FloatArray, Marks, NotApplicable, Record, Separation, kernels
 
 
 @atrialab.separator(
@@ -29,13 +29,22 @@ def sumer(
         tolerance: The ascent stops when half the gradient's length is this share of the ratio.
         max_iterations: The most steps that the ascent takes.
     """
-    segments = [
-        (round(start * record.fs), min(round(end * record.fs), len(record.signal))) for start, end in marks
-    ]
-    marked, unmarked = kernels.scatter_matrices(record.signal, segments)
-    if not marked.any():
-        raise NotApplicable("every lead is flat inside the mark; mark a wave")
-    top = kernels.ascend(marked, unmarked, step=step, tolerance=tolerance, max_iterations=max_iterations)
+    top = kernels.ascend(
+        *scatter_of(record, marks), step=step, tolerance=tolerance, max_iterations=max_iterations
+    )
     return Separation.from_weights(
         record, top.weights, ratio=top.ratio, iterations=top.iterations, converged=top.converged
     )
+
+
+def segments_of(record: Record, marks: Marks) -> list[tuple[int, int]]:
+    samples = len(record.signal)
+    return [(round(start * record.fs), min(round(end * record.fs), samples)) for start, end in marks]
+
+
+def scatter_of(record: Record, segments: list[tuple[int, int]]) -> tuple[FloatArray, FloatArray]:
+    """The scatter matrices of the marked and of the unmarked samples."""
+    marked, unmarked = kernels.scatter_matrices(record.signal, segments)
+    if not marked.any():
+        raise NotApplicable("every lead is flat inside the mark; mark a wave")
+    return marked, unmarked

@@ -1,8 +1,7 @@
 """Which leads add something to the others."""
 
-import numpy as np
-
 from atrialab._lead_names import LIMB_LEADS, standard_name
+from atrialab.kernels._energy import scatter_matrices, take_if_new
 from atrialab.record import Record
 
 # Shares of a lead's variance that the leads before it leave unexplained. A derived limb lead must add more
@@ -18,9 +17,7 @@ def independent_leads(record: Record) -> list[int]:
     The six limb leads span two dimensions, so two are kept by name: I and II where they are usable. Rounding
     makes the other four look independent, and no threshold tells that from a weak chest lead.
     """
-    shifted = record.signal - record.signal[0]
-    sums = np.ones(len(shifted)) @ shifted
-    scatter = shifted.T @ shifted - np.outer(sums, sums / len(shifted))
+    _, scatter = scatter_matrices(record.signal, ())
     variances = scatter.diagonal().tolist()
     flat = _FLAT_SHARE_OF_LARGEST * max(variances)
     names = [standard_name(lead) for lead in record.leads]
@@ -31,7 +28,6 @@ def independent_leads(record: Record) -> list[int]:
         if variances[column] <= flat or (is_limb and len(kept) == 2):
             continue
         least = _LEAST_NEW_SHARE_OF_DERIVED if is_limb and places[column] > 1 else _LEAST_NEW_SHARE
-        if scatter[column, column] > least * variances[column]:
+        if take_if_new(scatter, column, least * variances[column]):
             kept.append(column)
-            scatter = scatter - scatter[column, :, None] * (scatter[column] / scatter[column, column])
     return sorted(kept)

@@ -3,7 +3,7 @@
 Positions are in samples, and every kernel releases the GIL.
 """
 
-from atrialab.kernels._energy import Ascent, ascend, scatter_matrices
+from atrialab.kernels._energy import Ascent, ascend, scan, scatter_matrices
 from atrialab.kernels._isa import instruction_sets, use_instruction_set
 from atrialab.kernels._threads import use_threads
 
@@ -11,6 +11,7 @@ __all__ = [
     "Ascent",
     "ascend",
     "instruction_sets",
+    "scan",
     "scatter_matrices",
     "use_instruction_set",
     "use_threads",

@@ -27,7 +27,7 @@ def use_threads(count: int) -> Iterator[None]:
 
 
 def in_parts(fill: Callable[[int, int], None], total: int, size: int) -> None:
-    """Call `fill(first, stop)` for each `size` items of `total`. The cuts are the same for any thread count."""
+    """Call `fill(first, stop)` for each `size` items of `total`. The cuts ignore the thread count."""
     firsts = range(0, total, size)
     stops = [*firsts[1:], total]
     threads = min(_thread_limit(), len(firsts)) if total > size else 1
