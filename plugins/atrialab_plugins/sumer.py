@@ -29,9 +29,8 @@ def sumer(
         tolerance: The ascent stops when half the gradient's length is this share of the ratio.
         max_iterations: The most steps that the ascent takes.
     """
-    top = kernels.ascend(
-        *scatter_of(record, marks), step=step, tolerance=tolerance, max_iterations=max_iterations
-    )
+    marked, unmarked = scatter_of(record, segments_of(record, marks))
+    top = kernels.ascend(marked, unmarked, step=step, tolerance=tolerance, max_iterations=max_iterations)
     return Separation.from_weights(
         record, top.weights, ratio=top.ratio, iterations=top.iterations, converged=top.converged
     )
