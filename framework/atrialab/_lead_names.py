@@ -11,10 +11,13 @@ STANDARD_LEADS = (*LIMB_LEADS, "V1", "V2", "V3", "V4", "V5", "V6")
 _BY_SPELLING = {name.lower(): name for name in STANDARD_LEADS} | {
     prefix + name.lower(): name for prefix in ("ml", "d") for name in LIMB_LEADS[:3]
 }
-_WORDS_FOR_LEAD = "lead|ableitung|derivation|derivacion|derivazione|derivacao|afleiding"
-_FILLER = f"mdc|ecg|ekg|{_WORDS_FOR_LEAD}"
+_WORDS_FOR_LEAD = (
+    "lead|ableitung|derivation|derivacion|derivazione|derivacao|afleiding|отведение|导联|導程|誘導"
+)
+_WORDS_FOR_ECG = "ecg|ekg|экг|心电图?|心電図?"
+_FILLER = f"mdc|{_WORDS_FOR_ECG}|{_WORDS_FOR_LEAD}"
 _OTHER_ECG_LEAD = re.compile(
-    r"v\d?r?|v?[xyz]|(mcl|ml|mv|cm|cc|cs|ch?r|cb)[1-6r]|mcl|d[1-4]|a[is]|es|lewis|s5|frank[xyz]|mod.*v\d|\d*"
+    r"v\d?r?|v?[xyz]|(mcl|ml|mv|cm|cc|cs|ch?r|cb)[1-6r]|mcl|d[1-4]|a[is]|es|lewis|s5|frank[xyz]|mod.*v\d|\d{0,3}"
 )
 
 
@@ -53,9 +56,16 @@ def usual_spelling(name: str) -> str:
     return f"ML{standard}" if _core(name).startswith("ml") else standard
 
 
+def spells_an_ecg_lead(name: str) -> bool:
+    """Whether the name is that of a surface ECG lead, with nothing else in it."""
+    bare, core = _bare(name), re.sub("raw|clean(ed)?|filt(ered)?|signal|data", "", _core(name))
+    if core in _BY_SPELLING:
+        return True
+    return bool(_OTHER_ECG_LEAD.fullmatch(core)) and bool(
+        core.strip("0123456789") or re.search(_FILLER, bare)
+    )
+
+
 def names_an_ecg_lead(name: str) -> bool:
     """Whether the name alone shows a surface ECG lead."""
-    bare, core = _bare(name), _core(name)
-    if core in _BY_SPELLING or "ecg" in bare or "ekg" in bare:
-        return True
-    return bool(_OTHER_ECG_LEAD.fullmatch(core)) and bool(bare) and not bare.isdigit()
+    return bool(re.search(_WORDS_FOR_ECG, _bare(name))) or spells_an_ecg_lead(name)

@@ -9,6 +9,7 @@ from atrialab._lead_names import (
     STANDARD_LEADS,
     lead_number,
     names_an_ecg_lead,
+    spells_an_ecg_lead,
     standard_name,
     usual_spelling,
 )
@@ -18,16 +19,24 @@ from atrialab.io._source import Channel
 from atrialab.io._units import could_be_voltage
 from atrialab.record import FloatArray
 
+CHOOSE = "--leads (leads= in Python) takes any channel"
+
 _NAMES_SHOWN = 20
 _NEVER_A_LEAD = re.compile(
     r"(?<![a-z])(e[emo]g|edr|resp\w*|hr|heart ?rate|rr|status|quality|annotations?|labels?|markers?|events?"
-    r"|triggers?|peaks?|flags?|unused|not used|empty|spare|off|acc(el\w*)?|gyro?\w*|mag)(?![a-z])"
+    r"|triggers?|peaks?|onsets?|offsets?|phase|rate|id|flags?"
+    r"|unused|not used|empty|spare|off|acc(el\w*)?|gyro?\w*|mag)(?![a-z])"
 )
 _OTHER_SIGNAL = re.compile(
     r"(?<![a-z])(pleth\w*|ppg|bvp|n?i?[a]?bp|art|pap|cvp|icp|pressure|s[ap]o2|co2|temp\w*|eda|gsr|pcg|pulse"
-    r"|(air)?flow|thor\w*|abd\w*|snor\w*|pos(ition)?|battery|class|target|id|age|sex)(?![a-z])"
+    r"|(air)?flow|thor\w*|abd\w*|snor\w*|pos(ition)?|battery|class|target|age|sex)(?![a-z])"
+    # The scalp's electrodes.
+    r"|^(fp[12z]|(af|f[ct]?|[ct]p|po?|t|o)(\d{1,2}|z)|[ci]z)(?![a-z\d])"
 )
-_NUMBERED = re.compile(r"(ch(an(nel)?)?|col(umn)?|sig(nal)?|var)?[\W_]*\d*", re.IGNORECASE)
+_NUMBERED = re.compile(
+    r"(ch(an(nel)?)?|kanal|col(umn)?|sig(nal)?|var|val(ues?)?|data|voltage|amplitude)?[\W_]*\d{0,3}",
+    re.IGNORECASE,
+)
 
 
 def listed(names: Sequence[str]) -> str:
@@ -41,13 +50,24 @@ def label(channels: Sequence[Channel], column: int) -> str:
     return " ".join(printable.split()) or f"ch{column + 1}"
 
 
-def ecg_columns(channels: Sequence[Channel]) -> list[int]:
-    """The channels named as ECG leads or, if there is none, all that are not known to be something else."""
+def is_channel_name(name: str) -> bool:
+    """Whether a text is surely a channel's name, and no title such as "ECG of Jane Doe"."""
+    return bool(name) and bool(spells_an_ecg_lead(name) or _NUMBERED.fullmatch(name))
+
+
+def ecg_columns(channels: Sequence[Channel]) -> tuple[list[int], list[str]]:
+    """The channels named as ECG leads or, if there is none, all that are not known to be something else.
+
+    A note says if that was a guess.
+    """
+    if certain := [column for column, channel in enumerate(channels) if channel.is_ecg]:
+        return certain, []
     names = [channel.name.lower() for channel in channels]
     possible = [
         column
         for column, channel in enumerate(channels)
         if channel.n_samples
+        and channel.is_ecg is None
         and not _NEVER_A_LEAD.search(names[column])
         and (could_be_voltage(channel.unit) or standard_name(channel.name))
     ]
@@ -63,13 +83,17 @@ def ecg_columns(channels: Sequence[Channel]) -> list[int]:
             f"none of its channels ({everything}) looks like an ECG lead; name those that are with --leads "
             "(leads= in Python)"
         )
-    return found
+    strange = [label(channels, column) for column in found if not _NUMBERED.fullmatch(names[column])]
+    note = f"no channel is named as an ECG lead, so these are taken for leads: {listed(strange)}; {CHOOSE}"
+    return found, [note] * bool(strange and not named)
 
 
 def lead_names(labels: Sequence[str], probe: Callable[[], FloatArray]) -> tuple[list[str], list[str]]:
     """Distinct names in their usual spelling, and notes. `probe` gives samples, to settle a doubt."""
     numbers = [lead_number(name) for name in labels]
     unnamed = all(_NUMBERED.fullmatch(name) for name in labels) or numbers == list(range(1, 13))
+    # R and MATLAB call a matrix's columns V1 to V12.
+    unnamed = unnamed or [name.upper() for name in labels] == [f"V{number}" for number in range(1, 13)]
     if unnamed and len(labels) == 12 and limb_leads_add_up(probe()[:, :6], LIMB_LEADS):
         note = "its 12 leads have no standard names, but add up as in the standard order; taken as I to V6"
         return list(STANDARD_LEADS), [note]

@@ -1,5 +1,6 @@
 """Signs that a file's samples do not mean what it says."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ _MOST_LIMB_MISFIT = 0.05
 # Peak to peak. A factor of 1,000 in either direction takes any ECG out of this range.
 _PLAUSIBLE_MILLIVOLTS = (0.03, 30.0)
 _SECONDS_WITH_A_BEAT = 2.0
+_SECONDS_CHECKED = 20
 
 
 def limb_leads_add_up(signal: FloatArray, leads: Sequence[str]) -> bool | None:
@@ -23,7 +25,8 @@ def limb_leads_add_up(signal: FloatArray, leads: Sequence[str]) -> bool | None:
         column: name for column, lead in enumerate(leads) if (name := standard_name(lead)) in _LIMB_MIXES
     }
     samples = signal[:, list(limbs)]
-    samples = samples[np.isfinite(samples).all(axis=1)]
+    # A calibration pulse is the same in every lead.
+    samples = samples[np.isfinite(samples).all(axis=1) & (samples != samples[:, :1]).any(axis=1)]
     if len(limbs) < 3 or len(samples) < 10:
         return None
     live = samples.max(axis=0) > samples.min(axis=0)
@@ -36,22 +39,32 @@ def limb_leads_add_up(signal: FloatArray, leads: Sequence[str]) -> bool | None:
     return bool(np.linalg.norm(misfit) <= _MOST_LIMB_MISFIT * np.linalg.norm(centred))
 
 
-def typical_height(signal: FloatArray, fs: float) -> float | None:
-    """The median peak-to-peak range of two-second stretches, or None if all are flat or missing."""
+def _typical_heights(signal: FloatArray, fs: float) -> FloatArray:
+    """For each lead that is not flat or missing, the median peak-to-peak range of two-second stretches."""
     starts = np.arange(0, len(signal), max(1, round(_SECONDS_WITH_A_BEAT * fs)))
-    with np.errstate(over="ignore"):
-        heights = np.fmax.reduceat(signal, starts) - np.fmin.reduceat(signal, starts)
-        return float(np.median(heights[heights > 0])) if (heights > 0).any() else None
+    heights = np.fmax.reduceat(signal, starts) - np.fmin.reduceat(signal, starts)
+    return np.array([np.median(lead[lead > 0]) for lead in heights.T if (lead > 0).any()])
 
 
-def doubts(signal: FloatArray, leads: Sequence[str], height: float) -> list[str]:
-    """What a user should be told of these samples, in millivolts, whose typical height is given."""
+@np.errstate(all="ignore")
+def doubts(signal: FloatArray, fs: float, leads: Sequence[str], option: str) -> list[str] | None:
+    """What a user should be told of these millivolts, or None if their first seconds are too flat to tell.
+
+    `option` is how that user can give the units.
+    """
+    signal = signal[: math.ceil(_SECONDS_CHECKED * fs)]
+    heights = _typical_heights(signal, fs)
+    if not len(heights):
+        return None
     found = []
     least, most = _PLAUSIBLE_MILLIVOLTS
-    if not least <= height <= most:
+    # One lead may well be weak, but none is too strong.
+    height = heights.max() if heights.max() > most else np.median(heights)
+    is_counts = np.array_equal(signal, signal.round(), equal_nan=True)
+    if is_counts or not least <= height <= most:
         found.append(
             f"its beats come out at an implausible amplitude of {height:.3g} mV; say what its values are "
-            "with --units (units= in Python): mV, uV, V, or a gain such as 200/mV"
+            f"with {option}: mV, uV, V, or a gain such as 200/mV"
         )
     if limb_leads_add_up(signal, leads) is False:
         found.append(

@@ -6,16 +6,26 @@ from pathlib import Path
 
 from atrialab._declare import Method
 from atrialab.errors import InputError
+from atrialab.io._recording import naming
+from atrialab.io._text import decoded, is_text
 from atrialab.io._wfdb_header import header_of
 from atrialab.registry import default_registry
+
+_BYTES_SNIFFED = 8192
+_SIGNATURES = {
+    "dicom": rb".{128}DICM",
+    "edf": rb"(0 {7}|\xffBIOSEMI).{160}\d\d\D\d\d\D\w{4}\D\d\d\D\d\d\d",
+    "ishne": rb"ISHNE1\.0",
+    "matlab": rb"MATLAB \d\.\d MAT",
+    "npy": rb"\x93NUMPY",
+    "npz": rb"PK\x03\x04.{26}[^\0]{1,100}?\.npy",
+    "scp": rb".{16}SCPECG",
+    "workbook": rb"PK\x03\x04.{26}(\[Content_Types|_rels/|xl/|docProps/|mimetype)",
+}
 
 
 def locate(named: str | os.PathLike[str]) -> tuple[Path, Method, str]:
     """The file to open, its reader, and the recording's name."""
-    if not isinstance(named, str | os.PathLike):
-        raise InputError(
-            f"expected a file's path, not a {type(named).__name__}; an array goes in atrialab.Record"
-        )
     if re.match(r"[a-z][a-z\d+]+://", str(named), re.IGNORECASE):
         raise InputError(f"{named} is not a local file; download it first")
     path = Path(os.path.expanduser(named))  # noqa: PTH111 (Path.expanduser raises on a file called ~x)
@@ -28,19 +38,40 @@ def locate(named: str | os.PathLike[str]) -> tuple[Path, Method, str]:
         )
     if path.stat().st_size == 0:
         raise InputError(f"{path} is empty; get a fresh copy")
-    found = _by_suffix(path)
-    if found is None:
-        endings = sorted(
-            {ending for reader in default_registry().all("reader") for ending in reader.suffixes}
-        )
+    reader, name = _by_suffix(path) or (None, path.stem)
+    if reader is None or (_is_built_in(reader) and reader.name != "wfdb"):
+        reader = default_registry().find("reader", _by_content(path, reader)) or reader
+    if reader is None and path.suffix.lower() == ".dat":
+        raise InputError(f"{path} needs the WFDB header that describes it, {name}.hea; put that beside it")
+    if reader is None:
+        endings = sorted({ending for known in default_registry().all("reader") for ending in known.suffixes})
         raise InputError(f"{path} is in no known format; recordings end in {' '.join(endings)}")
-    return path, *found
+    return path, reader, name
+
+
+def _is_built_in(reader: Method) -> bool:
+    return reader.function.__module__.startswith("atrialab.io")
+
+
+def _by_content(path: Path, by_suffix: Method | None) -> str:
+    """The name of the reader that the first bytes call for, if any. Devices give their files any ending."""
+    with naming(path), path.open("rb") as file:
+        start = file.read(_BYTES_SNIFFED)
+    for name, signature in _SIGNATURES.items():
+        if re.match(signature, start, re.DOTALL):
+            return name
+    if not is_text(start) or (by_suffix and by_suffix.name not in ("ishne", "workbook")):
+        return ""
+    text = decoded(start)
+    if re.match(r"\s*<[?!\w]", text):
+        return "xml"
+    return "table" if 3 * len(re.findall(r"\d", text)) > len("".join(text.split())) else ""
 
 
 def _by_suffix(path: Path) -> tuple[Method, str] | None:
     """The longest ending wins, and then a third party's reader over a built-in one."""
     fitting = [
-        (len(ending), not reader.function.__module__.startswith("atrialab.io"), reader)
+        (len(ending), not _is_built_in(reader), reader)
         for reader in default_registry().all("reader")
         for ending in reader.suffixes
         if path.name.lower().endswith(ending)

@@ -2,19 +2,24 @@
 
 import math
 import os
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from atrialab.errors import AtrialabError, InputError, PluginError
+from numpy.typing import ArrayLike
+
+from atrialab.errors import AtrialabError, AtrialabWarning, InputError, PluginError
+from atrialab.io._arrays import from_array, is_labelled
+from atrialab.io._checks import doubts
 from atrialab.io._locate import locate
 from atrialab.io._recording import Recording, naming
-from atrialab.io._source import Source, in_memory
+from atrialab.io._source import Channel, Source, side_by_side
 from atrialab.io._units import parse_units
 from atrialab.record import Record, _checked_rate
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | ArrayLike,
     fs: float | None = None,
     *,
     units: str | None = None,
@@ -25,7 +30,8 @@ def read(
     """Read the ECG leads of a file, in millivolts. Other channels are left out, and named in a warning.
 
     Args:
-        path: A local file. A WFDB record may be named without its extension.
+        path: A local file. A WFDB record may be named without its extension. Or an array or a
+            pandas object, which is read as a table is.
         fs: The sampling rate in hertz, if the file gives none or a wrong one.
         units: What the file's values are, if it does not say or says wrongly: "mV", "uV", "V", a multiple
             such as "4.88uV", or a gain such as "200/mV", which replaces a header's gain.
@@ -40,25 +46,27 @@ def read(
     stop = recording.duration if end is None else min(end, recording.duration)
     if not 0 <= start < stop or round(start * recording.fs) >= round(stop * recording.fs):
         raise InputError(
-            f"{path}: {start:g} to {stop if end is None else end:g} s holds no sample of its "
+            f"{recording._title}: {start:g} to {stop if end is None else end:g} s holds no sample of its "
             f"{recording.duration:g} s; change --start or --end (start= and end= in Python)"
         )
     return recording.read(round(start * recording.fs), round(stop * recording.fs))
 
 
 def open_recording(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | ArrayLike,
     fs: float | None = None,
     units: str | None = None,
     leads: Sequence[str] | None = None,
 ) -> Recording:
     """Open a file in order to read it a part at a time. The arguments are those of `read`.
 
-    WFDB, EDF, BDF, ISHNE and .npy files stay on disk; the other formats are loaded whole.
-    Each warning is given once.
+    WFDB, EDF, BDF, ISHNE, .npy and MATLAB 7.3 files stay on disk, and a long table is parsed once into a
+    temporary file; the other formats are loaded whole. Each warning is given once.
     """
     rate = None if fs is None else _checked_rate(fs)
     scale = None if units is None else parse_units(units)
+    if not isinstance(path, str | os.PathLike):
+        return Recording(from_array(path), None, "", rate, scale, leads)
     file, reader, name = locate(path)
     with naming(file):
         try:
@@ -70,10 +78,15 @@ def open_recording(
     if isinstance(found, Record):
         # A reader that asks for the units has applied them.
         scale = None if "units" in reader.inputs else scale
-        found = in_memory(found.signal, found.fs, found.leads, ["mV"] * len(found.leads))
+        found = _source_of(found)
     if not isinstance(found, Source):
         raise PluginError(f"the reader {reader.name!r} must return a Record, not a {type(found).__name__}")
     return Recording(found, file, name, rate, scale, leads)
+
+
+def _source_of(record: Record) -> Source:
+    channels = [Channel(lead, "mV", record.fs, len(record.signal), is_ecg=True) for lead in record.leads]
+    return Source(channels, side_by_side([lead.__getitem__ for lead in record.signal.T]))
 
 
 def as_record(data: Any, fs: float | None = None) -> Record:
@@ -82,8 +95,11 @@ def as_record(data: Any, fs: float | None = None) -> Record:
         if fs is not None and not math.isclose(_checked_rate(fs), data.fs):
             raise InputError(f"the record has its own sampling rate of {data.fs:g} Hz; leave out fs={fs}")
         return data
-    if isinstance(data, str | os.PathLike):
+    if isinstance(data, str | os.PathLike) or is_labelled(data):
         return read(data, fs)
     if fs is None:
         raise InputError("an array has no sampling rate; give fs= in hertz")
-    return Record(data, fs)
+    record = Record(data, fs)
+    for doubt in doubts(record.signal, record.fs, record.leads, "atrialab.read(array, fs, units=...)") or ():
+        warnings.warn(f"the array: {doubt}", AtrialabWarning, stacklevel=4)
+    return record

@@ -12,23 +12,24 @@ from pathlib import Path
 import numpy as np
 
 from atrialab.errors import AtrialabWarning, InputError
-from atrialab.io._channels import ecg_columns, find_column, label, lead_names, listed
-from atrialab.io._checks import doubts, typical_height
+from atrialab.io._channels import CHOOSE, ecg_columns, find_column, label, lead_names, listed
+from atrialab.io._checks import doubts
 from atrialab.io._source import Channel, Source
 from atrialab.io._units import Units, millivolts_per
 from atrialab.record import FloatArray, Record
 
+_LEAST_LIKELY_HERTZ = 40
 _MOST_HERTZ = 1e6
 _MOST_DAYS = 120
-_SECONDS_CHECKED = 20
 _SAME_RATE = 1e-3
 
 
 @contextmanager
 def naming(what: object) -> Iterator[None]:
-    """Put the file's name in front of each fault found in it."""
+    """Put the file's name in front of each fault found in it, and let absurd values overflow quietly."""
     try:
-        yield
+        with np.errstate(all="ignore"):
+            yield
     except InputError as error:
         raise InputError(f"{what}: {error}") from error.__cause__
     except OSError as error:
@@ -57,14 +58,14 @@ class Recording:
     ) -> None:
         self.name = name
         self.files = tuple(dict.fromkeys([path, *source.more_files])) if path else ()
-        self._source, self._title, self._checked = source, str(path or "the table"), False
+        self._source, self._title, self._checked = source, str(path or "the data"), False
         with naming(self._title):
             if not any(channel.n_samples for channel in source.channels):
                 raise InputError("it holds no samples")
             notes = [*source.notes, *self._choose(leads)]
             chosen = [source.channels[column] for column in self._columns]
             notes += self._set_rate(chosen, fs)
-        self._scales = np.array([_millivolts_per_value(channel, units) for channel in chosen])
+            self._scales = np.array([_millivolts_per_value(channel, units) for channel in chosen])
         for note in notes:
             self._warn(note)
 
@@ -85,12 +86,11 @@ class Recording:
                     "with --start and --end (start= and end= in Python)"
                 )
             signal = self._fetch(self._columns, int(start), int(stop))
-        if (self._scales != 1).any():
-            with np.errstate(over="ignore", invalid="ignore"):
+            if (self._scales != 1).any():
                 signal *= self._scales
-        signal[np.isinf(signal)] = np.nan
-        if not self._checked:
-            self._check(signal[: math.ceil(_SECONDS_CHECKED * self.fs)])
+            signal[np.isinf(signal)] = np.nan
+            if not self._checked:
+                self._check(signal)
         return Record._adopt(signal, self.fs, self.leads, self.name)
 
     def __repr__(self) -> str:
@@ -100,11 +100,11 @@ class Recording:
         channels = self._source.channels
         labels = {column: label(channels, column) for column in range(len(channels))}
         try:
-            columns = ecg_columns(channels)
+            columns, guessed = ecg_columns(channels)
         except InputError:
             if wanted is None:
                 raise
-            columns = []
+            columns, guessed = [], []
         names, notes = lead_names(
             [labels[column] for column in columns],
             lambda: self._fetch(columns, 0, min(5000, _fastest([channels[c] for c in columns]).n_samples)),
@@ -112,13 +112,17 @@ class Recording:
         named = dict(zip(columns, names, strict=True))
         if wanted is not None:
             asked = [wanted] if isinstance(wanted, str) else wanted
-            columns = list(dict.fromkeys(find_column(str(name), named, labels) for name in asked))
+            groups = ([c for c, channel in enumerate(channels) if channel.group == name] for name in asked)
+            found = (
+                group or [find_column(str(name), named, labels)]
+                for name, group in zip(asked, groups, strict=True)
+            )
+            columns = list(dict.fromkeys(column for group in found for column in group))
             if not columns or not all(channels[column].n_samples for column in columns):
                 raise InputError(f"choose one or more leads that hold samples, from {listed(names)}")
-        elif others := [name for column, name in labels.items() if column not in named]:
-            notes.append(
-                f"left out as not ECG: {listed(others)}; --leads (leads= in Python) takes any channel"
-            )
+        else:
+            others = {channels[c].group or name: None for c, name in labels.items() if c not in named}
+            notes += guessed + [f"left out as not ECG: {listed(list(others))}; {CHOOSE}"] * bool(others)
         self._columns = columns
         self.leads: tuple[str, ...] = tuple(named.get(column, labels[column]) for column in columns)
         return notes
@@ -127,7 +131,8 @@ class Recording:
         fastest, notes = _fastest(chosen), []
         stated, rate = fastest.fs, fastest.fs if given is None else given
         if rate is None:
-            raise InputError("it does not give its sampling rate; give it with --fs HZ (fs= in Python)")
+            fault = self._source.rate_fault or "it does not give its sampling rate"
+            raise InputError(f"{fault}; give the rate with --fs HZ (fs= in Python)")
         if not 0 < rate <= _MOST_HERTZ:
             raise InputError(
                 f"{rate:g} Hz is an impossible sampling rate; give it with --fs HZ (fs= in Python)"
@@ -139,6 +144,12 @@ class Recording:
             )
         if stated is not None and not math.isclose(stated, rate, rel_tol=_SAME_RATE):
             notes.append(f"it says {stated:g} Hz, but is read at the {rate:g} Hz that you gave")
+        elif self._source.rate_fault:
+            notes.append(
+                f"{self._source.rate_fault}; its rows are read in order, at the {rate:g} Hz that you gave"
+            )
+        elif given is None and rate < _LEAST_LIKELY_HERTZ:
+            notes.append(f"{rate:g} Hz is implausibly slow for an ECG; --fs HZ (fs= in Python) overrides it")
         if slower := [lead for lead, channel in zip(self.leads, chosen, strict=True) if channel.fs != stated]:
             notes.append(f"sampled more slowly than the other leads, and so interpolated: {listed(slower)}")
         self.fs: float = float(rate)
@@ -160,18 +171,18 @@ class Recording:
         return signal
 
     def _check(self, signal: FloatArray) -> None:
-        height = typical_height(signal, self.fs)
-        if height is not None:
-            self._checked = True
-            for doubt in doubts(signal, self.leads, height):
-                self._warn(doubt)
+        option = "--units (units= in Python)" if self.files else "atrialab.read(data, units=...)"
+        found = doubts(signal, self.fs, self.leads, option)
+        self._checked = found is not None
+        for doubt in found or ():
+            self._warn(doubt)
 
     def _warn(self, note: str) -> None:
         warnings.warn(f"{self._title}: {note}", AtrialabWarning, stacklevel=5)
 
 
 def _fastest(channels: Sequence[Channel]) -> Channel:
-    return max(channels, key=lambda channel: channel.fs or 0)
+    return max(channels, key=lambda channel: (channel.fs or 0, channel.n_samples))
 
 
 def _millivolts_per_value(channel: Channel, units: Units | None) -> float:

@@ -2,70 +2,115 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from atrialab.errors import AtrialabError, InputError
-from atrialab.record import FloatArray
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from numpy.typing import NDArray
+
+    from atrialab.record import FloatArray
 
 # (columns, start, stop) -> a new samples × columns array. The columns share one rate.
-Fetch: TypeAlias = Callable[[Sequence[int], int, int], FloatArray]
+Fetch: TypeAlias = Callable[[Sequence[int], int, int], "FloatArray"]
 
 
 @dataclass(frozen=True)
 class Channel:
-    """One stored signal. An empty name or unit, or a rate of None, is one that the file does not give."""
+    """One stored signal. An empty name or unit, or a rate of None, is one that the file does not give.
+
+    `is_ecg` is None where only the name and the unit can tell. A user may ask for a whole `group` by name.
+    """
 
     name: str
     unit: str
     fs: float | None
     n_samples: int
     steps_per_unit: float = 1.0
+    is_ecg: bool | None = None
+    group: str = ""
 
 
 @dataclass(frozen=True)
 class Source:
-    """An opened file. `more_files` are read besides the named one, and each note becomes a warning."""
+    """An opened file.
+
+    `more_files` are read besides the named one, and each note becomes a warning. `rate_fault` says why what
+    the file tells of its rate is of no use.
+    """
 
     channels: Sequence[Channel]
     fetch: Fetch
     more_files: Sequence[Path] = ()
     notes: Sequence[str] = ()
+    rate_fault: str = ""
+
+    def only(self, kept: Sequence[int]) -> Source:
+        return replace(
+            self,
+            channels=[self.channels[column] for column in kept],
+            fetch=lambda columns, start, stop: self.fetch([kept[column] for column in columns], start, stop),
+        )
 
 
-def in_memory(
-    samples: NDArray[Any],
-    fs: float | None,
-    names: Sequence[str] = (),
-    units: Sequence[str] = (),
-    notes: Sequence[str] = (),
-) -> Source:
-    """The source of a samples × channels array."""
-    blank = [""] * samples.shape[1]
-    channels = [
-        Channel(name, unit, fs, len(samples))
-        for name, unit in zip(names or blank, units or blank, strict=True)
-    ]
+def side_by_side(vectors: Sequence[Callable[[slice], Any]]) -> Fetch:
+    """Fetch from one function a channel. A channel that ends early is missing from there on."""
 
     def fetch(columns: Sequence[int], start: int, stop: int) -> FloatArray:
-        return samples[start:stop].take(columns, axis=1).astype(np.float64, copy=False)
+        signal = np.full((stop - start, len(columns)), np.nan)
+        for place, column in enumerate(columns):
+            values = vectors[column](slice(start, stop))
+            signal[: len(values), place] = values
+        return signal
 
-    return Source(channels, fetch, notes=notes)
+    return fetch
+
+
+def with_gaps(fetch: Fetch, stored: NDArray[np.int64], placed: NDArray[np.int64]) -> Fetch:
+    """Spread samples over time. Piece i is `stored[i]` up to `stored[i + 1]`, and begins at `placed[i]`."""
+
+    def spread(columns: Sequence[int], start: int, stop: int) -> FloatArray:
+        places = np.arange(start, stop)
+        piece = np.searchsorted(placed, places, side="right") - 1
+        rows = stored[piece] + places - placed[piece]
+        present = rows < stored[piece + 1]
+        signal = np.full((stop - start, len(columns)), np.nan)
+        if len(rows := rows[present]):
+            signal[present] = fetch(columns, int(rows[0]), int(rows[-1]) + 1)
+        return signal
+
+    return spread
+
+
+def require_size(claimed: int, held: int, what: str) -> None:
+    if claimed > held:
+        raise InputError(
+            f"its header claims {claimed:,} {what}, but it holds only {held:,}: the file is truncated or "
+            "the header is wrong; get a fresh copy"
+        )
 
 
 @contextmanager
-def parsing(what: str) -> Iterator[None]:
-    """Around a library's call, which may meet a damaged file with any exception at all."""
+def parsing(what: str, quoted: type[Exception] = Exception) -> Iterator[list[warnings.WarningMessage]]:
+    """Around a library's call, which may meet a damaged file with any warning or exception at all.
+
+    Only the text of a `quoted` exception is passed on, since others may repeat a patient's details.
+    """
     try:
-        yield
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            yield caught
     except (AtrialabError, PermissionError):
         raise
     except Exception as error:
-        fault = " ".join(str(error).split())[:160] or type(error).__name__
-        raise InputError(f"it is truncated, damaged or not {what} ({fault}); get a fresh copy") from error
+        fault = " ".join(str(error).split())[:160] if isinstance(error, quoted) else ""
+        raise InputError(
+            f"it is truncated, damaged or not {what} ({fault or type(error).__name__}); get a fresh copy"
+        ) from None

@@ -1,5 +1,6 @@
 """WFDB records, of one segment or many."""
 
+import warnings
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,13 +8,16 @@ from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
-from wfdb.io import _signal as wfdb_signal
 
 from atrialab.errors import InputError
 from atrialab.io._source import Channel, Source, parsing
 from atrialab.io._units import millivolts_per
 from atrialab.io._wfdb_header import NULL, Header, Signal, read_header
 from atrialab.record import FloatArray
+
+# Importing wfdb sets off pandas' deprecation warnings.
+with warnings.catch_warnings(action="ignore"):
+    from wfdb.io import _signal as wfdb_signal
 
 _DEFAULT_GAIN = 200.0
 _DIFFERENCES = "8"

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from atrialab.errors import InputError
+from atrialab.io._text import decoded
 
 NULL = "~"
 _MOST_BYTES = 1 << 24
@@ -72,7 +73,7 @@ def header_of(path: Path) -> Path | None:
 def read_header(path: Path) -> Header:
     if path.stat().st_size > _MOST_BYTES:
         raise InputError(f"{path.name} is too large for a WFDB header; check the path")
-    stripped = (line.strip() for line in _text(path.read_bytes()).splitlines())
+    stripped = (line.strip() for line in decoded(path.read_bytes()).splitlines())
     lines = [(number, line) for number, line in enumerate(stripped, 1) if line and not line.startswith("#")]
     record = _RECORD.fullmatch(" ".join(lines[0][1].split())[:300]) if lines else None
     if record is None:
@@ -100,13 +101,6 @@ def read_header(path: Path) -> Header:
     if fs is not None and not 0 <= fs < math.inf:
         raise InputError(f"{path.name} gives the impossible sampling rate {fs:g}; mend it")
     return Header(path, fs or None, int(record["frames"] or 0) or None, tuple(signals), tuple(segments))
-
-
-def _text(raw: bytes) -> str:
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("latin-1")
 
 
 def _file_name(word: str) -> str:

@@ -1,0 +1,145 @@
+"""From the lines of a table to a source."""
+
+import gzip
+import io
+import tempfile
+import threading
+import weakref
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice, zip_longest
+from pathlib import Path
+
+import numpy as np
+
+from atrialab.errors import InputError
+from atrialab.io._headings import names_time
+from atrialab.io._source import Channel, Source
+from atrialab.io._tables._cells import is_remark, split
+from atrialab.io._tables._header import find_headings
+from atrialab.io._tables._layout import find_layout, find_separator
+from atrialab.io._tables._preamble import mentioned_rate, stated_rate
+from atrialab.io._tables._rows import Rows
+from atrialab.io._text import encoding_of, is_text
+from atrialab.io._time_column import timed
+from atrialab.io._units import CLOCK
+from atrialab.record import FloatArray
+
+_BYTES_SNIFFED = 1 << 16
+_LINES_OF_THE_HEAD = 1000
+_CELLS_AT_ONCE = 1 << 17
+_BYTES_IN_MEMORY = 1 << 25
+_MOST_COLUMNS_OF_A_SHORT_TABLE = 32
+
+
+class _Spool:
+    """The parsed numbers: in memory while they are few, and then in a nameless temporary file."""
+
+    def __init__(self, width: int) -> None:
+        self.length, self._width, self._lock = 0, width, threading.Lock()
+        self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115 (lives as long as self)
+        weakref.finalize(self, self._file.close)
+
+    def add(self, block: FloatArray) -> None:
+        self._file.write(block.tobytes())
+        self.length += len(block)
+
+    def rows(self, start: int, stop: int) -> FloatArray:
+        with self._lock:
+            self._file.seek(8 * self._width * start)
+            return np.frombuffer(self._file.read(8 * self._width * (stop - start))).reshape(-1, self._width)
+
+
+def open_table(path: Path) -> Source:
+    with path.open("rb") as file:
+        packed = file.peek(2)[:2] == b"\x1f\x8b"
+        stream = gzip.GzipFile(fileobj=file) if packed else file
+        try:
+            start = stream.read(_BYTES_SNIFFED)
+            if not is_text(start):
+                raise InputError("it is not text, so not a table; check its format and its ending")
+            stream.seek(0)
+            with io.TextIOWrapper(stream, encoding_of(start), errors="replace") as text:
+                return read_lines(line.rstrip("\n") for line in text)
+        except (EOFError, zlib.error, gzip.BadGzipFile):
+            raise InputError("its gzip compression is truncated or damaged; get a fresh copy") from None
+
+
+def read_lines(lines: Iterator[str], separator: str | None = None) -> Source:
+    head = _rejoined(list(islice(lines, _LINES_OF_THE_HEAD)))
+    separator = separator or find_separator(head)
+    widths = [len(split(line, separator)) for line in head if not is_remark(line)]
+    if (
+        max(widths, default=0) > max(len(head), _MOST_COLUMNS_OF_A_SHORT_TABLE)
+        and len(head) < _LINES_OF_THE_HEAD
+    ):
+        return _read_turned(head, separator)
+    return _read_columns(head, lines, separator)
+
+
+def _rejoined(head: list[str]) -> list[str]:
+    """A spreadsheet's heading may hold a line break, within quotes. Each line keeps its number."""
+    for at in range(len(head) - 1):
+        if head[at].count('"') % 2 and '"' in head[at + 1]:
+            head[at : at + 2] = "", f"{head[at]} {head[at + 1]}"
+    return head
+
+
+def _read_turned(lines: Sequence[str], separator: str) -> Source:
+    """A table with a row for each lead. Lines with few cells are titles, even if a spreadsheet pads them."""
+    rows = [split(line, separator) for line in lines]
+    counts = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    is_lead = [count > min(_MOST_COLUMNS_OF_A_SHORT_TABLE, max(counts) / 2) for count in counts]
+    leads = [
+        row for row, wanted, line in zip(rows, is_lead, lines, strict=True) if wanted and not is_remark(line)
+    ]
+    titles = [f"# {line}" for line, wanted in zip(lines, is_lead, strict=True) if not wanted]
+    turned = (
+        "\t".join(cell.replace("\t", " ") for cell in cells) for cells in zip_longest(*leads, fillvalue="")
+    )
+    head = [*titles, *islice(turned, _LINES_OF_THE_HEAD)]
+    return _read_columns(head, turned, "\t", len(titles))
+
+
+def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: int | None = None) -> Source:
+    """`titles` is given for a table that was turned: so many of its lines were no columns before."""
+
+    def place(line: int, column: int) -> str:
+        if titles is None:
+            return f"line {line:,}" + f", column {column}" * bool(column)
+        return f"column {line - titles:,}" + f" of long row {column}" * bool(column)
+
+    layout = find_layout(head, separator)
+    above = head[: layout.first_line]
+    headings = find_headings(above, layout)
+    rows = Rows(layout, place, any(names_time(name) or unit == CLOCK for name, unit in headings))
+    spool = _Spool(len(headings))
+    lines = chain(head[layout.first_line :], rest)
+    filled = np.zeros(len(headings), bool)
+    while block := list(islice(lines, _CELLS_AT_ONCE // len(headings) + 1)):
+        spool.add(values := rows.parse(block))
+        filled |= ~np.isnan(values).all(axis=0)
+
+    def fetch(columns: Sequence[int], start: int, stop: int) -> FloatArray:
+        for column in columns:
+            if column in rows.faults:
+                raise InputError(rows.faults[column])
+        return spool.rows(start, stop).take(columns, axis=1)
+
+    fs = stated_rate(above)
+    channels = [
+        Channel(name, unit, fs, spool.length if usual != "text" else 0)
+        for (name, unit), usual in zip(headings, layout.kinds, strict=True)
+    ]
+    kept = [at for at, (name, _) in enumerate(headings) if filled[at] or name]
+    source = timed(Source(channels, fetch, notes=rows.notes()).only(kept))
+    if all(channel.fs is None for channel in source.channels) and (fs := mentioned_rate(above)):
+        note = (
+            f"the {fs:g} Hz in its title is taken as its sampling rate; --fs (fs= in Python) overrides that"
+        )
+        channels = [replace(channel, fs=fs) for channel in source.channels]
+        return (
+            source if source.rate_fault else replace(source, channels=channels, notes=[*source.notes, note])
+        )
+    return source

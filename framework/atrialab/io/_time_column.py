@@ -1,0 +1,138 @@
+"""Finds the columns that hold times or count rows, and takes the rate and the gaps from them."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from atrialab._lead_names import names_an_ecg_lead
+from atrialab.errors import InputError
+from atrialab.io._headings import names_a_counter, names_time
+from atrialab.io._source import Channel, Source, with_gaps
+from atrialab.io._times import Grid, fit_grid, simplest
+from atrialab.io._units import CLOCK, millivolts_per, seconds_per
+from atrialab.record import FloatArray
+
+_ROWS_PROBED = 1000
+# Each unit is a thousandth of the last, so at most one of them gives a rate in this range.
+_LEAST_HERTZ, _MOST_HERTZ = 20, 20_000
+_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+_MILLISECONDS_SINCE_1970 = 1e11
+_MOST_STRAY_SECONDS = 0.02
+
+
+@dataclass
+class _Reading:
+    """What one column tells."""
+
+    fs: float | None = None
+    grid: Grid | None = None
+    notes: list[str] = field(default_factory=list)
+    fault: str = ""
+
+
+def timed(source: Source) -> Source:
+    """The source without its times and counters, at their rate, and with missing rows put back as NaN."""
+    channels = source.channels
+    clocks = [column for column in range(len(channels)) if _keeps_time(source, column)]
+    if all(column in clocks for column, channel in enumerate(channels) if channel.n_samples):
+        clocks = [column for column in clocks if _is_called_time(channels[column])]
+    if not clocks:
+        return source
+    with np.errstate(all="ignore"):
+        readings = {column: _read(source, column) for column in clocks}
+    column, best = min(readings.items(), key=lambda pair: (pair[1].fs is None, len(pair[1].notes)))
+    length = channels[column].n_samples
+    rest = source.only([other for other in range(len(channels)) if other not in clocks])
+    fs, stated, fault = best.fs, channels[column].fs, best.fault or source.rate_fault
+    if stated and fs and best.grid and not math.isclose(stated, fs, rel_tol=max(0.01, best.grid.doubt)):
+        fs, fault = None, f"it says {stated:g} Hz, but its times advance at {fs:g} Hz"
+    elif stated or fs:
+        fs, fault = stated or fs, ""
+        best.notes += [best.fault] * bool(best.fault)
+    fetch, added = rest.fetch, 0
+    if best.grid is not None and len(rows := best.grid.gap_rows):
+        stored, added = np.array([0, *rows, length]), int(best.grid.missing.sum())
+        fetch = with_gaps(fetch, stored, stored[:-1] + np.append(0, best.grid.missing.cumsum()))
+        where = f"{rows[0] / fs:g} s" if fs else f"sample {rows[0]:,}"
+        best.notes.append(
+            f"{added:,} row(s) are absent in {len(rows):,} gap(s), the first at {where}, and read as missing"
+        )
+    return Source(
+        [replace(c, fs=fs, n_samples=length + added if c.n_samples == length else 0) for c in rest.channels],
+        fetch,
+        source.more_files,
+        [*source.notes, *best.notes],
+        fault,
+    )
+
+
+def _is_called_time(channel: Channel) -> bool:
+    by_unit = channel.unit == CLOCK or (not channel.name and seconds_per(channel.unit) is not None)
+    return by_unit or (names_time(channel.name) and not millivolts_per(channel.unit))
+
+
+def _probe(source: Source, column: int) -> FloatArray:
+    values = source.fetch([column], 0, min(_ROWS_PROBED, source.channels[column].n_samples))[:, 0]
+    return values[np.abs(values) < 1e30]
+
+
+def _keeps_time(source: Source, column: int) -> bool:
+    channel = source.channels[column]
+    if not channel.n_samples or channel.is_ecg is False:
+        return False
+    if _is_called_time(channel):
+        return True
+    if names_an_ecg_lead(channel.name) and channel.name.lower() != "x":
+        return False
+    try:
+        steps = np.diff(_probe(source, column))
+    except InputError:
+        # It matters only if the column is read.
+        return False
+    # No heart's signal rises at every sample, or for so long without once falling.
+    if len(steps) >= _ROWS_PROBED / 2 and (steps >= 0).all() and np.mean(steps > 0) > 0.05:
+        return True
+    return len(steps) > 4 and float(np.mean(steps > 0)) > (0.9 if names_a_counter(channel.name) else 0.995)
+
+
+def _read(source: Source, column: int) -> _Reading:
+    channel = source.channels[column]
+    seconds, probe = seconds_per(channel.unit), _probe(source, column)
+    counts = seconds is None and len(probe) > 1 and np.median(np.diff(probe)) == 1
+    counts = (counts and probe[0] < _MILLISECONDS_SINCE_1970) or (
+        seconds is None and names_a_counter(channel.name)
+    )
+    try:
+        grid = fit_grid(
+            lambda start, stop: source.fetch([column], start, stop)[:, 0],
+            channel.n_samples,
+            channel.unit == CLOCK,
+        )
+    except InputError as error:
+        # A counter may well wrap around.
+        return _Reading(fault="" if counts else str(error))
+    if counts:
+        return _Reading(grid=grid)
+    notes = []
+    if seconds is None:
+        fitting = [
+            unit for unit, size in _UNITS.items() if _LEAST_HERTZ < 1 / grid.step / size <= _MOST_HERTZ
+        ]
+        if not fitting:
+            return _Reading(grid=grid, fault=f"its times have no unit, and advance by {grid.step:g}")
+        seconds = _UNITS[fitting[0]]
+        if seconds != 1 or not _is_called_time(channel):
+            notes.append(
+                f"column {column + 1} is taken as the time in {fitting[0]}, which gives "
+                f"{simplest(1 / grid.step / seconds, grid.doubt):g} Hz; --fs (fs= in Python) overrides that"
+            )
+    if not 1e-12 < grid.step * seconds < 1e12:
+        return _Reading(fault=f"its times advance by {grid.step * seconds:g} s")
+    fs = simplest(1 / grid.step / seconds, grid.doubt)
+    if grid.stray * seconds > max(_MOST_STRAY_SECONDS, 3 / fs):
+        notes.append(
+            f"its times stray by up to {grid.stray * seconds:.2g} s from an even {fs:g} Hz, but its samples "
+            "are taken as evenly spaced"
+        )
+    return _Reading(fs, grid, notes)
