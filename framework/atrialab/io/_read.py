@@ -53,7 +53,7 @@ def read(
 
 
 def open_recording(
-    path: str | os.PathLike[str] | ArrayLike,
+    path: str | os.PathLike[str] | ArrayLike | Record,
     fs: float | None = None,
     units: str | None = None,
     leads: Sequence[str] | None = None,
@@ -65,6 +65,8 @@ def open_recording(
     """
     rate = None if fs is None else _checked_rate(fs)
     scale = None if units is None else parse_units(units)
+    if isinstance(path, Record):
+        return Recording(_source_of(path), None, path.name, rate, scale, leads)
     if not isinstance(path, str | os.PathLike):
         return Recording(from_array(path), None, "", rate, scale, leads)
     file, reader, name = locate(path)
