@@ -1,0 +1,1 @@
+"""The wave search that the detectors `auto` and `matched` and the separator `auto` share."""

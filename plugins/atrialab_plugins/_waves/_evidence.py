@@ -1,0 +1,83 @@
+"""Where else a record looks like the waves found so far, and where their rhythm would put one."""
+
+import numpy as np
+
+from atrialab import FloatArray
+from atrialab_plugins._waves._view import FRAME_RATE, RATE, Singles, View
+
+EVIDENCE_CHANNELS = 24
+
+# Nine samples 16 ms apart span a P wave.
+_LAGS = np.arange(-8, 9, 2)
+# Every shape over those lags but a level and a slope, which belong to whatever the wave rides on.
+_SHAPES = np.linalg.qr(np.vander(_LAGS / 8, increasing=True))[0][:, 2:].T.astype(np.float32)
+_RIDGE = 0.003
+_TINY = 1e-6
+
+
+class _Patches:
+    """The shape of all leads around every sample, and how such shapes are spread over the stretch."""
+
+    def __init__(self, signal: Singles) -> None:
+        leads, samples = signal.shape
+        reach = _LAGS[-1]
+        padded = np.zeros((leads, samples + 2 * reach), np.float32)
+        padded[:, reach:-reach] = signal
+        lagged = np.stack([padded[:, reach + lag : reach + lag + samples] for lag in _LAGS])
+        self.shapes = (_SHAPES @ lagged.reshape(len(_LAGS), -1)).reshape(-1, samples)
+        self.energy = np.einsum("ij,ij->j", self.shapes, self.shapes) + _TINY
+        self._scatter = (self.shapes @ self.shapes.T).astype(np.float64)
+        self._scatter.flat[:: len(self._scatter) + 1] += _RIDGE * self.energy.sum() / len(self._scatter)
+
+    def matched_filter(self, template: Singles) -> FloatArray:
+        """The filter that answers `template` with 1 and the stretch as a whole as little as it can."""
+        weights = np.linalg.solve(self._scatter, template)
+        return weights / (weights @ template)
+
+
+class Evidence:
+    """Turns a list of believed waves into channels for the network."""
+
+    def __init__(self, view: View) -> None:
+        self._signal, self._residual = _Patches(view.signal), _Patches(view.residual)
+        self._frames = np.arange(len(view.rhythm)) / FRAME_RATE
+
+    def channels(self, times: FloatArray, belief: FloatArray, mark: FloatArray) -> Singles:
+        """(frames, EVIDENCE_CHANNELS) from sorted wave times, a belief in each, and the marked ones' times."""
+        channels = np.zeros((len(self._frames), EVIDENCE_CHANNELS), np.float32)
+        samples = np.clip(np.rint(times * RATE).astype(np.intp), 0, len(self._signal.energy) - 1)
+        # A wave on a QRS or a T wave shows its own shape least, and has the most energy around it.
+        energy = self._signal.energy[samples]
+        weights = (belief / np.maximum(energy, np.sort(energy)[len(energy) // 3])) ** 2
+        template = self._signal.shapes[:, samples] @ (weights / weights.sum()).astype(np.float32)
+        size = float(template @ template)
+        if size < _TINY:
+            return channels
+        filters = np.array(
+            (self._signal.matched_filter(template), self._residual.matched_filter(template), template / size),
+            np.float32,
+        )
+        traces = np.empty((8, len(self._signal.energy)), np.float32)
+        for rows, patches in ((traces[:4], self._signal), (traces[4:], self._residual)):
+            heights = filters @ patches.shapes
+            rows[:3] = 2 * np.tanh(heights / 2)
+            rows[3] = heights[2] * np.sqrt(size / patches.energy)
+        channels[:, :16] = traces.T.reshape(-1, 16)
+
+        channels[:, 16] = self._bumps(times, 0.03) * np.interp(self._frames, times, belief)
+        if len(times) > 1:
+            intervals = np.diff(times)
+            usual = np.sort(intervals)[(len(intervals) - 1) // 3]
+            channels[:, 17] = self._bumps(times[:-1] + intervals / 2, 0.05)
+            channels[:, 18] = self._bumps(times + usual, 0.06)
+            channels[:, 19] = self._bumps(times - usual, 0.06)
+        channels[:, 20] = 1
+        channels[:, 21] = np.sqrt(weights @ weights) / weights.sum()
+        if len(mark):
+            channels[:, 22] = 1
+            channels[:, 23] = self._bumps(mark, 0.03)
+        return channels
+
+    def _bumps(self, times: FloatArray, width: float) -> FloatArray:
+        nearest = times[np.searchsorted((times[1:] + times[:-1]) / 2, self._frames)]
+        return 1 / (1 + ((self._frames - nearest) / width) ** 2)
