@@ -6,10 +6,13 @@ Positions are in samples, and every kernel releases the GIL.
 from atrialab.kernels._energy import Ascent, ascend, scan, scatter_matrices
 from atrialab.kernels._isa import instruction_sets, use_instruction_set
 from atrialab.kernels._threads import use_threads
+from atrialab.kernels._waves import Convolution, beat_locked
 
 __all__ = [
     "Ascent",
+    "Convolution",
     "ascend",
+    "beat_locked",
     "instruction_sets",
     "scan",
     "scatter_matrices",

@@ -1,5 +1,7 @@
 """Where else a record looks like the waves found so far, and where their rhythm would put one."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from atrialab import FloatArray
@@ -13,6 +15,13 @@ _LAGS = np.arange(-8, 9, 2)
 _SHAPES = np.linalg.qr(np.vander(_LAGS / 8, increasing=True))[0][:, 2:].T.astype(np.float32)
 _RIDGE = 0.003
 _TINY = 1e-6
+
+
+class Shape(NamedTuple):
+    """A wave in all leads, in millivolts, and the share of one wave's noise that averaging left in it."""
+
+    template: FloatArray
+    noise_share: float
 
 
 class _Patches:
@@ -29,42 +38,36 @@ class _Patches:
         self._scatter = (self.shapes @ self.shapes.T).astype(np.float64)
         self._scatter.flat[:: len(self._scatter) + 1] += _RIDGE * self.energy.sum() / len(self._scatter)
 
-    def matched_filter(self, template: Singles) -> FloatArray:
+    def matched_filter(self, template: FloatArray) -> FloatArray:
         """The filter that answers `template` with 1 and the stretch as a whole as little as it can."""
         weights = np.linalg.solve(self._scatter, template)
         return weights / (weights @ template)
 
 
 class Evidence:
-    """Turns a list of believed waves into channels for the network."""
+    """Turns believed waves into channels for the network."""
 
     def __init__(self, view: View) -> None:
         self._signal, self._residual = _Patches(view.signal), _Patches(view.residual)
         self._frames = np.arange(len(view.rhythm)) / FRAME_RATE
+        self._unit = view.unit
 
-    def channels(self, times: FloatArray, belief: FloatArray, mark: FloatArray) -> Singles:
-        """(frames, EVIDENCE_CHANNELS) from sorted wave times, a belief in each, and the marked ones' times."""
-        channels = np.zeros((len(self._frames), EVIDENCE_CHANNELS), np.float32)
+    def shape_of(self, times: FloatArray, belief: FloatArray) -> Shape:
+        """The mean shape of the waves at these times, with a belief in each."""
         samples = np.clip(np.rint(times * RATE).astype(np.intp), 0, len(self._signal.energy) - 1)
         # A wave on a QRS or a T wave shows its own shape least, and has the most energy around it.
         energy = self._signal.energy[samples]
         weights = (belief / np.maximum(energy, np.sort(energy)[len(energy) // 3])) ** 2
-        template = self._signal.shapes[:, samples] @ (weights / weights.sum()).astype(np.float32)
-        size = float(template @ template)
-        if size < _TINY:
-            return channels
-        filters = np.array(
-            (self._signal.matched_filter(template), self._residual.matched_filter(template), template / size),
-            np.float32,
-        )
-        traces = np.empty((8, len(self._signal.energy)), np.float32)
-        for rows, patches in ((traces[:4], self._signal), (traces[4:], self._residual)):
-            heights = filters @ patches.shapes
-            rows[:3] = 2 * np.tanh(heights / 2)
-            rows[3] = heights[2] * np.sqrt(size / patches.energy)
-        channels[:, :16] = traces.T.reshape(-1, 16)
+        weights /= weights.sum()
+        template = (self._signal.shapes[:, samples] @ weights).reshape(len(_SHAPES), -1)
+        return Shape(template * self._unit, float(np.sqrt(weights @ weights)))
 
-        channels[:, 16] = self._bumps(times, 0.03) * np.interp(self._frames, times, belief)
+    def channels(self, shape: Shape, times: FloatArray, belief: FloatArray, mark: FloatArray | None) -> Singles:
+        """(frames, EVIDENCE_CHANNELS). `mark` holds the marked times in this stretch, if a user gave any."""
+        channels = np.zeros((len(self._frames), EVIDENCE_CHANNELS), np.float32)
+        channels[:, :16] = self._likeness((shape.template / self._unit).ravel()).T.reshape(-1, 16)
+        if len(times):
+            channels[:, 16] = self._bumps(times, 0.03) * np.interp(self._frames, times, belief)
         if len(times) > 1:
             intervals = np.diff(times)
             usual = np.sort(intervals)[(len(intervals) - 1) // 3]
@@ -72,11 +75,27 @@ class Evidence:
             channels[:, 18] = self._bumps(times + usual, 0.06)
             channels[:, 19] = self._bumps(times - usual, 0.06)
         channels[:, 20] = 1
-        channels[:, 21] = np.sqrt(weights @ weights) / weights.sum()
-        if len(mark):
+        channels[:, 21] = shape.noise_share
+        if mark is not None:
             channels[:, 22] = 1
-            channels[:, 23] = self._bumps(mark, 0.03)
+            channels[:, 23] = self._bumps(mark, 0.03) if len(mark) else 0
         return channels
+
+    def _likeness(self, template: FloatArray) -> Singles:
+        """For the signal, then the residual: the heights of three matched filters, and the correlation."""
+        traces = np.zeros((8, len(self._signal.energy)), np.float32)
+        size = float(template @ template)
+        if size < _TINY:
+            return traces
+        filters = np.array(
+            (self._signal.matched_filter(template), self._residual.matched_filter(template), template / size),
+            np.float32,
+        )
+        for rows, patches in ((traces[:4], self._signal), (traces[4:], self._residual)):
+            heights = filters @ patches.shapes
+            rows[:3] = 2 * np.tanh(heights / 2)
+            rows[3] = heights[2] * np.sqrt(size / patches.energy)
+        return traces
 
     def _bumps(self, times: FloatArray, width: float) -> FloatArray:
         nearest = times[np.searchsorted((times[1:] + times[:-1]) / 2, self._frames)]

@@ -1,27 +1,26 @@
 """The search in one stretch: propose waves, learn their shape, look again."""
 
-from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from atrialab import FloatArray
-from atrialab_plugins._waves._evidence import EVIDENCE_CHANNELS, Evidence
+from atrialab_plugins._waves._evidence import EVIDENCE_CHANNELS, Evidence, Shape
 from atrialab_plugins._waves._network import DISTANCE_UNIT, Network
 from atrialab_plugins._waves._view import FRAME_RATE, Singles, View
 
 # The atria cannot fire again sooner than this.
 REFRACTORY = 0.16
-BELIEVED = 0.4
-NO_MARK = np.empty(0)
 
-_LEAST_CONFIDENCE = 0.15
+_BELIEVED = 0.4
+LEAST_CONFIDENCE = 0.15
 _SMOOTHING = np.array([1, 2, 2, 2, 1]) / 8
 _NEIGHBOURS = np.arange(-2, 3)
 _SAME_WAVE = 0.04
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     """The network's answer.
 
     Attributes:
@@ -32,46 +31,71 @@ class Reading:
     waves: FloatArray
     rhythm: Singles
 
-    @property
-    def believed(self) -> FloatArray:
-        return self.waves[self.waves[:, 3] >= BELIEVED]
+
+class Mark(NamedTuple):
+    """The marked waves' shape, and the times of those that lie in this stretch."""
+
+    shape: Shape
+    times: FloatArray
 
 
-def search(network: Network, view: View, looks: int, mark: FloatArray = NO_MARK) -> Reading:
-    """Look up to `looks` times, each with the last one's waves as evidence. Marked waves replace the first."""
-    inputs = network.inputs_for(view)
-    if len(mark):
-        seeds = np.column_stack((mark, mark, mark, np.ones(len(mark))))
-        looks = max(looks, 2)
-    else:
-        reading = _read(network, inputs, view.duration)
-        seeds = reading.believed
-    evidence = None
-    for look in range(1, looks):
-        if not len(seeds):
-            break
-        evidence = evidence or Evidence(view)
-        inputs[:, -EVIDENCE_CHANNELS:] = evidence.channels(seeds[:, 0], seeds[:, 3], mark)
-        reading = _read(network, inputs, view.duration)
-        earlier, seeds = seeds, reading.believed
-        if look < looks - 1 and len(seeds) == len(earlier) and (abs(seeds - earlier)[:, 0] < _SAME_WAVE).all():
-            break
-    return reading
+class Search:
+    """Looks at one stretch, as often as asked."""
+
+    def __init__(self, network: Network, view: View) -> None:
+        self._network, self._view = network, view
+        self._inputs = network.inputs_for(view)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        return Evidence(self._view)
+
+    def look(self, channels: Singles | float = 0.0) -> Reading:
+        """One pass of the network, with these evidence channels or with none."""
+        self._inputs[:, -EVIDENCE_CHANNELS:] = channels
+        heads, rhythm = self._network(self._inputs)
+        return Reading(_waves_in(heads, self._view.duration), rhythm)
+
+    def channels_from(self, reading: Reading, mark: FloatArray | None = None) -> Singles | None:
+        """The evidence that a reading's waves give, or None if it believes in none."""
+        times, belief = reading.waves[reading.waves[:, 3] >= _BELIEVED][:, (0, 3)].T
+        if not len(times):
+            return None
+        return self.evidence.channels(self.evidence.shape_of(times, belief), times, belief, mark)
+
+    def run(self, looks: int, mark: Mark | None = None) -> Reading:
+        """Look up to `looks` times, each with the last one's waves as evidence. The first has only the mark."""
+        reading = self.look() if mark is None else self.look(self.channels_of(mark))
+        for _ in range(looks - 1):
+            channels = self.channels_from(reading, None if mark is None else mark.times)
+            if channels is None:
+                break
+            earlier, reading = reading, self.look(channels)
+            if _agree(earlier, reading):
+                break
+        return reading
+
+    def channels_of(self, mark: Mark) -> Singles:
+        return self.evidence.channels(mark.shape, mark.times, np.ones(len(mark.times)), mark.times)
 
 
-def _read(network: Network, inputs: Singles, duration: float) -> Reading:
-    heads, rhythm = network(inputs)
+def _agree(first: Reading, second: Reading) -> bool:
+    ones, others = (reading.waves[reading.waves[:, 3] >= _BELIEVED, 0] for reading in (first, second))
+    return len(ones) == len(others) and bool((abs(ones - others) < _SAME_WAVE).all())
+
+
+def _waves_in(heads: Singles, duration: float) -> FloatArray:
     presence = 0.5 + 0.5 * np.tanh(heads[:, 0] / 2)
     smooth = np.convolve(presence, _SMOOTHING, "same")
     inner = smooth[1:-1]
-    tops = 1 + np.flatnonzero((inner > _LEAST_CONFIDENCE) & (inner > smooth[:-2]) & (inner >= smooth[2:]))
+    tops = 1 + np.flatnonzero((inner > LEAST_CONFIDENCE) & (inner > smooth[:-2]) & (inner >= smooth[2:]))
     around = np.clip(tops[:, None] + _NEIGHBOURS, 0, len(smooth) - 1)
     weights = presence[around]
     votes = around[..., None] / FRAME_RATE + heads[around, 1:] * DISTANCE_UNIT
     waves = np.empty((len(tops), 4))
     waves[:, :3] = np.einsum("wn,wnk->wk", weights, votes) / weights.sum(axis=1, keepdims=True)
     waves[:, 3] = np.minimum(smooth[tops], 1)
-    return Reading(without_doubles(waves[(waves[:, 0] >= 0) & (waves[:, 0] < duration)]), rhythm)
+    return without_doubles(waves[(waves[:, 0] >= 0) & (waves[:, 0] < duration)])
 
 
 def without_doubles(waves: FloatArray) -> FloatArray:

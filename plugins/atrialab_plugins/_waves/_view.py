@@ -11,7 +11,6 @@ from atrialab import FloatArray, kernels
 Singles: TypeAlias = NDArray[np.float32]
 
 RATE = 125.0
-BAND = (1.0, 35.0)
 # The network has one frame for two samples, and halves that rate three times.
 FRAME_RATE = RATE / 2
 STRIDE = 16
@@ -35,12 +34,16 @@ class View:
         signal: (leads, samples), each lead in units of its own activity between the QRS complexes.
         residual: The same without what repeats with every beat.
         rhythm: (frames, RHYTHM_CHANNELS): where the beats are and how regular.
+        quiet: For each sample, whether it lies outside the QRS complexes and the padding.
+        unit: Each lead's unit, in millivolts.
         duration: Seconds before the padding.
     """
 
     signal: Singles
     residual: Singles
     rhythm: Singles
+    quiet: NDArray[np.bool_]
+    unit: FloatArray
     duration: float
 
 
@@ -52,12 +55,11 @@ def view_of(signal: FloatArray, beats: FloatArray, shapes: NDArray[np.intp]) -> 
     following = np.searchsorted(beats, times) + 1
     since, until = times - fenced[following - 1], fenced[following] - times
 
-    quiet = ((until > _QRS_SPAN[0]) & (since > _QRS_SPAN[1]))[1 : length - 1]
-    slopes = np.abs(signal[2:] - signal[:-2])
-    quiet_slope, any_slope = np.stack((quiet / max(quiet.sum(), 1), np.full(length - 2, 1 / length))) @ slopes
-    unit = _UNIT_IN_SLOPES * np.maximum(quiet_slope, _LEAST_QUIET_SHARE * any_slope)
+    quiet = (until > _QRS_SPAN[0]) & (since > _QRS_SPAN[1])
+    quiet[length:] = False
+    unit = _unit_of(signal, quiet[1 : length - 1])
     scaled = np.zeros((len(times), signal.shape[1]), np.float32)
-    scaled[:length] = signal / np.where(unit > 0, unit, 1.0)
+    scaled[:length] = signal / unit
 
     intervals = np.diff(fenced)
     lead_in = np.clip(intervals[:-1] - _QT_OVER_ROOT_RR * np.sqrt(intervals[:-1]), 0.08, _LONGEST_LEAD_IN)
@@ -75,7 +77,15 @@ def view_of(signal: FloatArray, beats: FloatArray, shapes: NDArray[np.intp]) -> 
     rhythm[:, 7] = 1
     rhythm[(length + 1) // 2 :] = 0
     residual = np.ascontiguousarray((scaled - locked).T) * cancelled
-    return View(np.ascontiguousarray(scaled.T), residual, rhythm, length / RATE)
+    return View(np.ascontiguousarray(scaled.T), residual, rhythm, quiet, unit, length / RATE)
+
+
+def _unit_of(signal: FloatArray, quiet: NDArray[np.bool_]) -> FloatArray:
+    slopes = np.abs(signal[2:] - signal[:-2])
+    weights = np.stack((quiet / max(quiet.sum(), 1), np.full(len(quiet), 1 / len(quiet))))
+    quiet_slope, any_slope = weights @ slopes
+    unit = _UNIT_IN_SLOPES * np.maximum(quiet_slope, _LEAST_QUIET_SHARE * any_slope)
+    return np.where(unit > 0, unit, 1.0)
 
 
 def _rhythm_channels(

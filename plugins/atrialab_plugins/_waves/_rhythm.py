@@ -1,0 +1,46 @@
+"""Divides a record into spans of one rhythm."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from atrialab import FloatArray
+from atrialab_plugins._waves._network import RHYTHMS
+from atrialab_plugins._waves._view import RATE, STRIDE, Singles
+
+_STEP = STRIDE / RATE
+_STEPS_POOLED = 4
+# In log-odds times seconds: a change of rhythm needs a few seconds of clear evidence.
+_COST_OF_A_CHANGE = 8.0
+_STRONGEST_EVIDENCE = 4.0
+
+
+class Span(NamedTuple):
+    rhythm: str
+    start: float
+    end: float
+
+
+def rhythm_spans(logits: Singles, duration: float) -> list[Span]:
+    """The likeliest sequence of rhythms, from the network's logits for each stride of the record."""
+    costs = np.minimum(logits.max(axis=1, keepdims=True) - logits, _STRONGEST_EVIDENCE) * _STEP
+    path = _cheapest_path(np.add.reduceat(costs, np.arange(0, len(costs), _STEPS_POOLED)))
+    starts = np.flatnonzero(np.diff(path, prepend=-1))
+    edges = [*(starts * _STEPS_POOLED * _STEP).tolist(), duration]
+    return [Span(RHYTHMS[path[start]], *edges[number : number + 2]) for number, start in enumerate(starts)]
+
+
+def _cheapest_path(costs: FloatArray | Singles) -> list[int]:
+    totals = [0.0] * costs.shape[1]
+    history = []
+    for row in costs.tolist():
+        history.append(totals)
+        changed = min(totals) + _COST_OF_A_CHANGE
+        totals = [min(total, changed) + cost for total, cost in zip(totals, row, strict=True)]
+    state = totals.index(min(totals))
+    path = []
+    for before in reversed(history):
+        path.append(state)
+        if before[state] > min(before) + _COST_OF_A_CHANGE:
+            state = before.index(min(before))
+    return path[::-1]
