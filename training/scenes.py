@@ -1,0 +1,133 @@
+"""Stretches of ECG whose waves are known: real ones, and ones recomposed from real parts."""
+
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from atrialab import FloatArray, datasets
+from atrialab_plugins._waves._network import RHYTHMS
+from training import chambers
+from training.sources import FS, Source, source_of
+from training.timelines import Timeline, free_timeline, log_uniform, pick, timeline_around
+from training.waves import Wave, split, split_fibrillation
+
+Item = TypeVar("Item")
+UNKNOWN_RHYTHM = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """As in a Source, with an index into RHYTHMS for each sample. `beats` serve to place pacing spikes."""
+
+    signal: FloatArray
+    waves: FloatArray
+    known: NDArray[np.bool_]
+    rhythm: NDArray[np.intp]
+    beats: FloatArray
+
+
+def one_of(rng: Generator, items: list[Item]) -> Item:
+    return items[rng.integers(len(items))]
+
+
+class Stock:
+    """The sources, sorted by what they can give."""
+
+    def __init__(self, sources: list[Source]) -> None:
+        self._real: dict[str, list[Source]] = {}
+        self._hosts: list[Source] = []
+        self._waves: list[Wave] = []
+        self._fibrillation: list[FloatArray] = []
+        beat_donors = []
+        for source in sources:
+            self._real.setdefault(source.dataset if source.rhythm == "organised" else source.rhythm, []).append(source)
+            if source.rhythm == "fibrillation":
+                donor, spectra = split_fibrillation(source)
+                beat_donors.append(donor)
+                self._fibrillation.append(spectra)
+            elif len(source.waves) >= 4:
+                host, wave = split(source)
+                self._hosts.append(host)
+                # Only twelve leads show a wave from all sides.
+                self._waves += [wave] * (len(wave.shape.T) > 2)
+        paired = [(donor, chambers.usable_beats(donor)) for donor in (*self._hosts, *beat_donors)]
+        self._beat_donors = [(donor, usable) for donor, usable in paired if len(usable) >= 2]
+
+    def scene(self, rng: Generator, duration: float) -> Scene:
+        kind = pick(
+            rng, ludb=14, chapman=6, qtdb=8, pwave=5, fibrillation=9, flutter=2, hosted=26, free=25, simulated=5
+        )
+        if kind == "hosted":
+            return self._hosted(rng, duration)
+        if kind == "free":
+            return self._free(rng, duration)
+        if kind == "simulated":
+            rhythm = one_of(rng, list(datasets.RHYTHMS))
+            case = datasets.simulate(rhythm, duration=duration, fs=FS, seed=int(rng.integers(1000, 1 << 30)))
+            return _excerpt(rng, source_of(case, kind, rhythm), duration)
+        return _excerpt(rng, one_of(rng, self._real[kind]), duration)
+
+    def _hosted(self, rng: Generator, duration: float) -> Scene:
+        """A real recording whose own waves are replaced."""
+        scene = _excerpt(rng, one_of(rng, self._hosts), duration)
+        if len(scene.beats) < 2:
+            return scene
+        return self._with_atria(rng, scene, timeline_around(rng, scene.beats, duration), 0, duration)
+
+    def _free(self, rng: Generator, duration: float) -> Scene:
+        """Real beats and waves in a new rhythm, which may change midway."""
+        change = rng.uniform(0.2, 0.8) * duration if rng.random() < 0.15 else np.inf
+        first, second = free_timeline(rng, duration), free_timeline(rng, duration)
+        beats = [beat for beat in first.beats if beat[0] < min(change, duration + 1)]
+        beats += [beat for beat in second.beats if change + 0.3 < beat[0] < duration + 1]
+        times = np.arange(round(duration * FS)) / FS
+        signal = chambers.resequenced(rng, *one_of(rng, self._beat_donors), beats, times)
+        signal += rng.normal(0, log_uniform(rng, 0.002, 0.012), signal.shape)
+        known, rhythm = np.ones(len(times), bool), np.zeros(len(times), np.intp)
+        scene = Scene(signal, np.empty((0, 3)), known, rhythm, np.array(beats)[:, 0])
+        scene = self._with_atria(rng, scene, first, 0, change)
+        return scene if change > duration else self._with_atria(rng, scene, second, change + 0.2, duration)
+
+    def _with_atria(self, rng: Generator, scene: Scene, timeline: Timeline, start: float, end: float) -> Scene:
+        """Adds the atrial activity from `start` to `end`, to the scene's own arrays."""
+        length, leads = scene.signal.shape
+        times = np.arange(length) / FS
+        inside = (times >= start) & (times <= end)
+        scene.rhythm[inside] = RHYTHMS.index(timeline.rhythm)
+        if timeline.rhythm == "flutter":
+            scene.signal[inside] += chambers.flutter(rng, timeline.cycles, times, leads)[inside]
+            scene.known[inside] = False
+        elif timeline.rhythm == "fibrillation":
+            scene.signal[inside] += chambers.fibrillation(rng, one_of(rng, self._fibrillation), times, leads)[inside]
+        found = [scene.waves]
+        for number in sorted({shape for _, shape in timeline.waves}):
+            wave = chambers.varied(rng, one_of(rng, self._waves), leads, ectopic=number > 0)
+            peaks = np.array([time for time, shape in timeline.waves if shape == number])
+            peaks = peaks[(peaks > (start or -0.2)) & (peaks < end + 0.1)]
+            gains = rng.normal(1, rng.uniform(0, 0.12), len(peaks))
+            chambers.add_at(scene.signal, wave.shape, peaks - wave.peak, gains)
+            found.append(peaks[:, None] + (0, *wave.bounds))
+        waves = np.concatenate(found)
+        return replace(scene, waves=waves[np.argsort(waves[:, 0])])
+
+
+def _excerpt(rng: Generator, source: Source, duration: float) -> Scene:
+    """A part of a recording, played a little faster or slower."""
+    speed = log_uniform(rng, 0.82, 1.22)
+    span = min(duration * speed, source.duration)
+    start = rng.uniform(0, source.duration - span)
+    bounded = source.waves[np.isfinite(source.waves[:, 1]), 0]
+    if len(bounded) and rng.random() < 0.5:
+        start = np.clip(rng.choice(bounded) - rng.uniform(0.2, 0.8) * span, 0, source.duration - span)
+    times = start + np.arange(int(span / speed * FS)) / FS * speed
+    waves, beats = (source.waves - start) / speed, (source.beats - start) / speed
+    return Scene(
+        chambers.read_at(source.signal, times).astype(float),
+        waves[(waves[:, 0] > -0.1) & (waves[:, 0] < span / speed + 0.1)],
+        source.known[np.minimum((times * FS).astype(int), len(source.known) - 1)],
+        np.full(len(times), RHYTHMS.index(source.rhythm)),
+        beats[(beats > 0) & (beats < span / speed)],
+    )
