@@ -15,13 +15,14 @@ from atrialab_plugins._waves._detect import detect_waves
 from atrialab_plugins._waves._network import WEIGHTS_FILE, Network
 from training.examples import EVIDENCE, FRAMES, FRAMES_A_STRIDE, Example, make_example
 from training.model import HEADS, Model, loss_of
+from training.muon import Muon
 from training.recording import Recorder
 from training.scenes import Stock
 from training.sources import FOLDS, FS, Source, load_sources
 from training.waves import carried
 
 _BATCH = 32
-_NEW_EXAMPLES_A_STEP = 8
+_NEW_EXAMPLES_A_STEP = 6
 _KEPT_EXAMPLES = 6000
 _SHARE_WITHOUT_EVIDENCE = 0.3
 # Steps after which the network is good enough to give evidence, and to label the unlabelled recordings.
@@ -36,7 +37,9 @@ def train(sources: list[Source], recorder: Recorder, steps: int, seed: int, out:
     optimisers = _optimisers(model)
     # The rate rises for a moment, holds, and falls to nothing over the last 60 %.
     schedules = [
-        torch.optim.lr_scheduler.LambdaLR(each, lambda step: min((step + 1) / 50, 1, (1 - step / steps) / 0.6))
+        torch.optim.lr_scheduler.LambdaLR(
+            each, lambda step: min((step + 1) / 50, 1, (1 - step / steps) / 0.6)
+        )
         for each in optimisers
     ]
     sources = [carried(source, source.waves[:, 0]) for source in sources]
@@ -65,7 +68,7 @@ def _optimisers(model: Model) -> list[torch.optim.Optimizer]:
     hidden = [matrix for name, matrix in model.filters.items() if name not in HEADS]
     rest = [model.bank, *model.biases.values(), *(model.filters[name] for name in HEADS)]
     return [
-        torch.optim.Muon(hidden, lr=0.008, weight_decay=0.03),
+        Muon(hidden, lr=0.008, weight_decay=0.03),
         torch.optim.Adam(rest, lr=0.003, betas=(0.9, 0.99)),
     ]
 
@@ -101,8 +104,15 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=WEIGHTS_FILE)
     options = parser.parse_args()
     torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
     with threadpool_limits(1):
-        train(load_sources(options.data, options.fold), Recorder(options.data), options.steps, options.seed, options.out)
+        train(
+            load_sources(options.data, options.fold),
+            Recorder(options.data),
+            options.steps,
+            options.seed,
+            options.out,
+        )
 
 
 if __name__ == "__main__":

@@ -40,7 +40,9 @@ def resequenced(
     slowing = np.clip((rate_memory / own_step) ** 0.4 * rng.uniform(0.9, 1.15), 0.55, 1.4)
     own_end = np.minimum(0.45 * np.sqrt(own_step), own_step - _BEFORE_QRS - 0.01)
     t_end = _QRS_END + (own_end - _QRS_END) * slowing
-    diastole_speed = np.minimum((own_step - _BEFORE_QRS - own_end) / np.maximum(steps - _BEFORE_QRS - t_end, 1e-3), 1)
+    diastole_speed = np.minimum(
+        (own_step - _BEFORE_QRS - own_end) / np.maximum(steps - _BEFORE_QRS - t_end, 1e-3), 1
+    )
 
     def drawn(beat: FloatArray, since: FloatArray) -> FloatArray:
         own = np.minimum(since, _QRS_END) + (np.clip(since, _QRS_END, t_end[beat]) - _QRS_END) / slowing[beat]
@@ -108,7 +110,10 @@ def _harmonics(rng: Generator, cycles: FloatArray, leads: int) -> FloatArray:
     orders = np.arange(1, 6)
     sizes = orders ** -rng.uniform(0.7, 2.2) * np.exp(rng.normal(0, 0.3, 5))
     directions = rng.standard_normal((3, leads)) * np.array([[1], [rng.uniform(0.1, 0.8)], [0.15]])
-    phases = rng.uniform(0, 2 * np.pi, (5, 3)) * (rng.random() < 0.7) + rng.uniform(0, 2 * np.pi, 3) * orders[:, None]
+    phases = (
+        rng.uniform(0, 2 * np.pi, (5, 3)) * (rng.random() < 0.7)
+        + rng.uniform(0, 2 * np.pi, 3) * orders[:, None]
+    )
     turns = np.exp(2j * np.pi * cycles)[:, None] ** orders
     wave = (turns @ (sizes[:, None] * np.exp(1j * phases))).imag @ directions
     return wave / wave.std()
@@ -121,7 +126,9 @@ def _drift(rng: Generator, times: FloatArray, pace: float) -> FloatArray:
 
 def flutter(rng: Generator, starts: FloatArray, times: FloatArray, leads: int) -> FloatArray:
     wave = _harmonics(rng, np.interp(times, starts, np.arange(len(starts))), leads)
-    return wave * (log_uniform(rng, 0.018, 0.11) * (1 + rng.uniform(0, 0.1) * _drift(rng, times, 1.5)))[:, None]
+    return (
+        wave * (log_uniform(rng, 0.018, 0.11) * (1 + rng.uniform(0, 0.1) * _drift(rng, times, 1.5)))[:, None]
+    )
 
 
 def fibrillation(rng: Generator, spectra: FloatArray, times: FloatArray, leads: int) -> FloatArray:
@@ -132,7 +139,11 @@ def fibrillation(rng: Generator, spectra: FloatArray, times: FloatArray, leads: 
         return own[:, -leads:] * log_uniform(rng, 0.7, 2)
     total, centre = np.zeros((len(times), leads)), rng.uniform(4.5, 9)
     for _ in range(rng.integers(1, 4)):
-        rate = centre + rng.normal(0, 0.4) + rng.uniform(0.25, 1.1) * _drift(rng, times, log_uniform(rng, 0.2, 2))
+        rate = (
+            centre
+            + rng.normal(0, 0.4)
+            + rng.uniform(0.25, 1.1) * _drift(rng, times, log_uniform(rng, 0.2, 2))
+        )
         size = 1 + rng.uniform(0.1, 0.5) * _drift(rng, times, log_uniform(rng, 0.3, 2))
         total += _harmonics(rng, np.cumsum(rate) / FS, leads) * size[:, None]
     return total * log_uniform(rng, 0.01, 0.07) / total.std()

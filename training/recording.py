@@ -31,7 +31,9 @@ class Recorder:
         if rng.random() < 0.04:
             paced = scene.waves[:, 0] - 0.07 if rng.random() < 0.3 else scene.beats - rng.uniform(0.04, 0.08)
             rows = (paced[(paced > 0) & (paced < len(signal) / FS)] * FS).astype(int)
-            signal[rows] += rng.normal(0, log_uniform(rng, 0.1, 1.5), signal.shape[1]) * rng.uniform(0.5, 1, (len(rows), 1))
+            signal[rows] += rng.normal(0, log_uniform(rng, 0.1, 1.5), signal.shape[1]) * rng.uniform(
+                0.5, 1, (len(rows), 1)
+            )
         if rng.random() < 0.02:
             signal = np.clip(signal, *np.quantile(signal, (0.01, 0.99), axis=0))
         if rng.random() < 0.1:

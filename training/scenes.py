@@ -43,7 +43,9 @@ class Stock:
         self._fibrillation: list[FloatArray] = []
         beat_donors = []
         for source in sources:
-            self._real.setdefault(source.dataset if source.rhythm == "organised" else source.rhythm, []).append(source)
+            self._real.setdefault(
+                source.dataset if source.rhythm == "organised" else source.rhythm, []
+            ).append(source)
             if source.rhythm == "fibrillation":
                 donor, spectra = split_fibrillation(source)
                 beat_donors.append(donor)
@@ -58,7 +60,16 @@ class Stock:
 
     def scene(self, rng: Generator, duration: float) -> Scene:
         kind = pick(
-            rng, ludb=14, chapman=6, qtdb=8, pwave=5, fibrillation=9, flutter=2, hosted=26, free=25, simulated=5
+            rng,
+            ludb=14,
+            chapman=6,
+            qtdb=8,
+            pwave=5,
+            fibrillation=9,
+            flutter=2,
+            hosted=26,
+            free=25,
+            simulated=5,
         )
         if kind == "hosted":
             return self._hosted(rng, duration)
@@ -91,7 +102,9 @@ class Stock:
         scene = self._with_atria(rng, scene, first, 0, change)
         return scene if change > duration else self._with_atria(rng, scene, second, change + 0.2, duration)
 
-    def _with_atria(self, rng: Generator, scene: Scene, timeline: Timeline, start: float, end: float) -> Scene:
+    def _with_atria(
+        self, rng: Generator, scene: Scene, timeline: Timeline, start: float, end: float
+    ) -> Scene:
         """Adds the atrial activity from `start` to `end`, to the scene's own arrays."""
         length, leads = scene.signal.shape
         times = np.arange(length) / FS
@@ -101,7 +114,9 @@ class Stock:
             scene.signal[inside] += chambers.flutter(rng, timeline.cycles, times, leads)[inside]
             scene.known[inside] = False
         elif timeline.rhythm == "fibrillation":
-            scene.signal[inside] += chambers.fibrillation(rng, one_of(rng, self._fibrillation), times, leads)[inside]
+            scene.signal[inside] += chambers.fibrillation(rng, one_of(rng, self._fibrillation), times, leads)[
+                inside
+            ]
         found = [scene.waves]
         for number in sorted({shape for _, shape in timeline.waves}):
             wave = chambers.varied(rng, one_of(rng, self._waves), leads, ectopic=number > 0)

@@ -56,7 +56,9 @@ def folds_of(dataset: str, entries: list[datasets.Entry]) -> list[int]:
 def load_sources(data: Path, left_out: int | None) -> list[Source]:
     sources = []
     for dataset in DATASETS:
-        entries = datasets.entries(dataset, data / dataset, **({"unannotated": True} if dataset == "ludb" else {}))
+        entries = datasets.entries(
+            dataset, data / dataset, **({"unannotated": True} if dataset == "ludb" else {})
+        )
         for entry, fold in zip(entries, folds_of(dataset, entries), strict=True):
             if fold not in (HELD_OUT, left_out):
                 sources.append(_masked(source_of(entry.load(), dataset, entry.rhythm)))

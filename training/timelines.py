@@ -68,7 +68,9 @@ def _delay(rng: Generator) -> float:
     return rng.uniform(0.09, 0.2) if rng.random() < 0.6 else rng.uniform(0.16, 0.42)
 
 
-def _conducted(rng: Generator, waves: list[tuple[float, int]], block: str, usual: float) -> list[tuple[float, int]]:
+def _conducted(
+    rng: Generator, waves: list[tuple[float, int]], block: str, usual: float
+) -> list[tuple[float, int]]:
     """The AV node, the ventricles' own escape, and their premature beats."""
     delay, period = min(_delay(rng), 0.85 * usual), int(rng.integers(3, 7))
     growth, refractory = rng.uniform(0.05, 0.2), min(rng.uniform(0.3, 0.5), 0.8 * usual)
@@ -103,7 +105,15 @@ def _flutter_cycles(rng: Generator, duration: float) -> FloatArray:
 def free_timeline(rng: Generator, duration: float) -> Timeline:
     """Any rhythm of both chambers."""
     kind = pick(
-        rng, none=36, wenckebach=7, mobitz=4, fixed=10, dissociated=14, junctional=6, flutter=11, fibrillation=12
+        rng,
+        none=36,
+        wenckebach=7,
+        mobitz=4,
+        fixed=10,
+        dissociated=14,
+        junctional=6,
+        flutter=11,
+        fibrillation=12,
     )
     if kind == "fibrillation":
         mean, spread = log_uniform(rng, 0.36, 1.4), rng.uniform(0.1, 0.3)
@@ -137,7 +147,9 @@ def timeline_around(rng: Generator, beats: FloatArray, duration: float) -> Timel
     """Any atrial rhythm that could go with these beats."""
     kind = pick(rng, dissociated=36, fixed=28, conducted=12, junctional=4, flutter=10, fibrillation=10)
     usual = float(np.median(np.diff(beats)))
-    beats = np.concatenate((beats[0] - usual * np.arange(2, 0, -1), beats, beats[-1] + usual * np.arange(1, 3)))
+    beats = np.concatenate(
+        (beats[0] - usual * np.arange(2, 0, -1), beats, beats[-1] + usual * np.arange(1, 3))
+    )
     if kind == "fibrillation":
         return Timeline(kind)
     if kind == "flutter":

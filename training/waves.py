@@ -56,7 +56,11 @@ def carried(source: Source, seeds: FloatArray) -> Source:
     known, added = source.known.copy(), []
     for number in np.flatnonzero(on_time & ordinary & np.roll(ordinary, 1) & (likeness > _LEAST_LIKENESS)):
         beat, time = beats[number], times[number]
-        if time > 0.06 and not source.known[round(time * FS)] and not (abs(source.waves[:, 0] - time) < 0.1).any():
+        if (
+            time > 0.06
+            and not source.known[round(time * FS)]
+            and not (abs(source.waves[:, 0] - time) < 0.1).any()
+        ):
             added.append((time, np.nan, np.nan))
             known[samples(beat - intervals[number], beat + 0.1)] = True
             if number == len(beats) - 1:

@@ -43,7 +43,7 @@ cdef class Convolution:
         taps, inputs, self.outputs = weights.shape
         if not (1 <= dilation <= LARGEST_STEP and 1 <= stride <= min((taps - 1) * dilation + 1, LARGEST_STEP)):
             raise ValueError("the dilation must be positive, and the stride from 1 to the filter's span")
-        spare = -self.outputs % CHANNEL_BLOCK
+        spare = (CHANNEL_BLOCK - self.outputs % CHANNEL_BLOCK) % CHANNEL_BLOCK
         if residual and (stride != 1 or inputs != self.outputs or spare):
             raise ValueError(f"a residual layer needs stride 1 and as many inputs as outputs, in {CHANNEL_BLOCK}s")
         self.weights = np.ascontiguousarray(np.pad(weights, ((0, 0), (0, 0), (0, spare))), np.float32)

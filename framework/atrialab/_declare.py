@@ -157,6 +157,7 @@ class _MethodDecorator:
         min_duration: The shortest record that it works on, in seconds.
         max_duration: The longest record that it takes in one piece, in seconds.
         blockwise: A long record may be cut into overlapping blocks, each handled on its own.
+            The stretches around any marks are joined to each block.
         properties: What the conformance suite should hold it to, from "gain", "polarity", "lead-order",
             "lead-mixing", "time-shift", "sampling-rate" and "recovery".
     """

@@ -8,6 +8,7 @@ from atrialab import Detection, Marks, Record
     "matched",
     independent_leads=True,
     min_duration=2.0,
+    blockwise=True,
     properties=("gain", "polarity", "lead-order", "time-shift", "sampling-rate", "recovery"),
 )
 def matched(record: Record, marks: Marks, looks: int = 3, threshold: float = 0.5) -> Detection:

@@ -62,7 +62,9 @@ class Evidence:
         template = (self._signal.shapes[:, samples] @ weights).reshape(len(_SHAPES), -1)
         return Shape(template * self._unit, float(np.sqrt(weights @ weights)))
 
-    def channels(self, shape: Shape, times: FloatArray, belief: FloatArray, mark: FloatArray | None) -> Singles:
+    def channels(
+        self, shape: Shape, times: FloatArray, belief: FloatArray, mark: FloatArray | None
+    ) -> Singles:
         """(frames, EVIDENCE_CHANNELS). `mark` holds the marked times in this stretch, if a user gave any."""
         channels = np.zeros((len(self._frames), EVIDENCE_CHANNELS), np.float32)
         channels[:, :16] = self._likeness((shape.template / self._unit).ravel()).T.reshape(-1, 16)

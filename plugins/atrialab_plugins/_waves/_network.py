@@ -97,7 +97,9 @@ class Network:
         return inputs
 
     def __call__(self, inputs: Singles) -> tuple[Singles, Singles]:
-        return wire(inputs, lambda name, frames: self._layers[name](frames), lambda frames: frames.repeat(2, 0))
+        return wire(
+            inputs, lambda name, frames: self._layers[name](frames), lambda frames: frames.repeat(2, 0)
+        )
 
 
 @cache

@@ -34,7 +34,9 @@ class Trace:
 
     def view(self, start: int, stop: int) -> View:
         inside = slice(*np.searchsorted(self.beats.times, (start / RATE, stop / RATE)))
-        return view_of(self.signal[start:stop], self.beats.times[inside] - start / RATE, self.beats.groups[inside])
+        return view_of(
+            self.signal[start:stop], self.beats.times[inside] - start / RATE, self.beats.groups[inside]
+        )
 
     def stretches(self, start: int = 0, stop: int | None = None) -> Iterator[Stretch]:
         """Equal, overlapping stretches that cover these samples, or all."""
