@@ -13,6 +13,7 @@ from atrialab._lead_names import STANDARD_LEADS
 from atrialab.datasets import Case, Truth, simulate
 from atrialab.errors import InputError
 from atrialab.record import FloatArray, Marks, Record, frozen
+from atrialab.testing._planting import planted
 
 Matrix: TypeAlias = tuple[tuple[float, ...], ...]
 Defect: TypeAlias = Literal["flat", "flat-lead", "repeated", "repeated-lead"]
@@ -25,9 +26,6 @@ LEAD_IN, LEAD_OUT = 0.5, 1.0
 _LEADS = ("II", "V1", "I", "V5", "V2", "V3", "V4", "V6", "III", "aVR", "aVL", "aVF")
 _FADE = 0.2
 _SHORTEST_SIMULATED = 2.0
-# Slow enough for a P wave to stand clear of the T wave before it.
-_PLANTED_RATES = {"sinus": 60.0, "complete-block": 75.0}
-_PLANTED_RMS, _LEAST_VENTRICULAR_RMS = 0.1, 0.25
 _PLANTED_MARKS = 3
 
 
@@ -104,12 +102,10 @@ class Scene(_Recipe):
     @cached_property
     def case(self) -> Case:
         """The record with its true waves and atrial signal, and its mark."""
-        rate = _PLANTED_RATES.get(self.rhythm) if self.planted else None
-        whole = _simulated(self.rhythm, self.person, max(self.duration, _SHORTEST_SIMULATED), self.fs, rate)
+        length = max(self.duration, _SHORTEST_SIMULATED)
+        whole = _simulated(self.rhythm, self.person, length, self.fs, self.planted)
         assert whole.truth.atrial is not None
         atria, ventricles = whole.truth.atrial, whole.record.signal - whole.truth.atrial
-        if self.planted:
-            atria, ventricles = _planted(atria, ventricles, self.rhythm == "fibrillation")
         count = max(1, round(self.duration * self.fs))
         names, projection = _lead_set(self.leads)
         atria, ventricles = atria[:count] @ projection, ventricles[:count] @ projection
@@ -143,8 +139,10 @@ class Scene(_Recipe):
 
 
 @lru_cache(maxsize=8)
-def _simulated(rhythm: str, person: int, duration: float, fs: float, rate: float | None) -> Case:
-    return simulate(rhythm, seed=person, duration=duration, fs=fs, rate=rate, noise=0)
+def _simulated(rhythm: str, person: int, duration: float, fs: float, is_planted: bool) -> Case:
+    if is_planted:
+        return planted(rhythm, person, duration, fs)
+    return simulate(rhythm, seed=person, duration=duration, fs=fs, noise=0)
 
 
 def _lead_set(count: int) -> tuple[list[str], FloatArray]:
@@ -153,22 +151,6 @@ def _lead_set(count: int) -> tuple[list[str], FloatArray]:
     chosen = np.eye(len(_LEADS))[:, [STANDARD_LEADS.index(name) for name in names]]
     further = np.random.default_rng(0).normal(0, 0.3, (count - len(names), len(_LEADS))).T
     return [*names, *(f"ch{n + 1}" for n in range(len(names), count))], np.hstack([chosen, further])
-
-
-def _planted(atria: FloatArray, ventricles: FloatArray, fibrillates: bool) -> tuple[FloatArray, FloatArray]:
-    """Three sources that differ in size, spectrum and distribution, so any principle can tell them apart."""
-
-    def main_sources(signal: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:
-        directions = np.linalg.eigh(np.cov(signal.T))[1][:, -count:]
-        return signal @ directions, directions.T
-
-    (source, pattern), (beats, patterns) = main_sources(atria, 1), main_sources(ventricles, 2)
-    if fibrillates:
-        # Waves that wax and wane are all but Gaussian, like the noise; so only their phase is kept.
-        analytic = np.fft.ifft(np.fft.rfft(source - source.mean(), axis=0), len(source), axis=0)
-        source = np.cos(np.angle(analytic))
-    beats *= np.maximum(1, _LEAST_VENTRICULAR_RMS / beats.std(axis=0))
-    return _PLANTED_RMS / source.std() * source @ pattern, beats @ patterns
 
 
 def _events_between(case: Case, first: float, last: float, shift: float) -> tuple[dict[str, Any], Marks]:

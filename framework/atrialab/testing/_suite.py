@@ -19,6 +19,8 @@ from atrialab.testing._scene import Scene
 
 EXAMPLES = 20
 _MOST_REFUSALS = 60
+# The phase that explains a failure would run the method hundreds of times more.
+_PHASES = (hypothesis.Phase.generate, hypothesis.Phase.shrink)
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,9 @@ class Trial:
             return isinstance(outcomes[scene], Broken)
 
         if case is None:
-            settings = hypothesis.settings(max_examples=examples, database=None, deadline=None)
+            settings = hypothesis.settings(
+                max_examples=examples, database=None, deadline=None, phases=_PHASES
+            )
             cases = PROPERTIES[self.name].cases(self.probe.method)
             with suppress(NoSuchExample, Unsatisfiable):
                 smallest = hypothesis.find(cases, breaks, settings=settings, random=Random(seed))

@@ -1,0 +1,50 @@
+"""Records that are easy by any principle: three sources that differ in size, timing, spectrum and shape."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from atrialab.datasets import Case, Truth, simulate
+from atrialab.record import FloatArray, Record
+
+# Slow enough for a P wave to stand clear of the T wave before it.
+_RATES = {"sinus": 60.0, "complete-block": 75.0}
+_ATRIAL_RMS, _LEAST_VENTRICULAR_RMS = 0.1, 0.25
+# Tenths of a second are whole samples at the usual sampling rates.
+_INTERVALS = (0.7, 0.8, 0.9, 1.0, 1.1)
+# Seconds from the QRS at which a copied beat fades in and out.
+_BEAT = (-0.15, -0.1, 0.45, 0.55)
+
+
+def planted(rhythm: str, person: int, duration: float, fs: float) -> Case:
+    """Twelve leads with no noise, in which the atria are one large source and the ventricles two more."""
+    model = "sinus" if rhythm == "fibrillation" else rhythm
+    case = simulate(model, seed=person, duration=duration, fs=fs, rate=_RATES.get(model), noise=0)
+    truth = case.truth
+    assert truth.atrial is not None and truth.beats is not None
+    source, pattern = _main_sources(truth.atrial, 1)
+    beats, patterns = _main_sources(case.record.signal - truth.atrial, 2)
+    if rhythm == "fibrillation":
+        source, beats, truth = _fibrillating(beats, truth.beats[len(truth.beats) // 2], fs, person)
+    atrial = _ATRIAL_RMS / source.std() * source @ pattern
+    ventricular = beats * np.maximum(1, _LEAST_VENTRICULAR_RMS / beats.std(axis=0)) @ patterns
+    return Case(Record(atrial + ventricular, fs), replace(truth, atrial=atrial), case.marks)
+
+
+def _main_sources(signal: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:
+    directions = np.linalg.eigh(np.cov(signal.T))[1][:, -count:]
+    return signal @ directions, directions.T
+
+
+def _fibrillating(
+    beats: FloatArray, qrs: float, fs: float, person: int
+) -> tuple[FloatArray, FloatArray, Truth]:
+    """Waves of even size, which are far from Gaussian, under copies of one beat, which subtract well."""
+    rng, time = np.random.default_rng(person), np.arange(len(beats)) / fs
+    waves = np.sin(2 * np.pi * rng.uniform(5.5, 7.5) * time + 3 * np.sin(2 * np.pi * 0.17 * time))
+    times = np.cumsum(np.r_[-0.4, rng.choice(_INTERVALS, int(time[-1] / min(_INTERVALS)) + 2)])
+    since = time - times[np.searchsorted(times + _BEAT[0], time, "right") - 1]
+    copies = np.column_stack([np.interp(qrs + since, time, course) for course in beats.T])
+    none = np.empty(0)
+    truth = Truth(times=none, onsets=none, offsets=none, beats=times)
+    return waves[:, None], copies * np.interp(since, _BEAT, [0, 1, 1, 0])[:, None], truth
