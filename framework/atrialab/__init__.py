@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from atrialab._api import detect, separate, validate
+    from atrialab._bench import bench
     from atrialab._declare import dataset, detector, reader, separator, validator
     from atrialab._sklearn import from_sklearn
     from atrialab.dsp import Preprocessing
@@ -38,6 +39,7 @@ __all__ = [
     "Preprocessing",
     "Record",
     "Separation",
+    "bench",
     "dataset",
     "detect",
     "detector",
@@ -56,6 +58,7 @@ __all__ = [
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
     "_api": ("detect", "separate", "validate"),
+    "_bench": ("bench",),
     "_declare": ("dataset", "detector", "reader", "separator", "validator"),
     "_sklearn": ("from_sklearn",),
     "dsp": ("Preprocessing",),

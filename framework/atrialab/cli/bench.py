@@ -1,44 +1,172 @@
 """`atrialab bench`."""
 
+import sys
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from atrialab.cli._analysis_options import Band, Mains, NoPreprocess, chosen_preprocessing
+from atrialab.cli._options import PluginFiles
+from atrialab.errors import InputError
+
+_DEFAULT_OUT = "atrialab-bench"
+_SOMETHING_FAILED, _INTERRUPTED = 1, 130
+Texts = list[str] | None
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text)
+
 
 def command(
-    datasets: Annotated[list[str], typer.Argument(metavar="NAME=PATH...", help="The data sets.")],
-    methods: Annotated[list[str], typer.Option("--method", "-m", help="A pipeline. May be repeated.")],
-    out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("atrialab-bench"),
-    tolerance: Annotated[float, typer.Option(help="Seconds by which a detection may miss its wave.")] = 0.075,
+    datasets: Annotated[
+        Texts,
+        typer.Argument(
+            metavar="[NAME[=PATH]]...", help="Data sets, such as ludb=PATH or 'simulated(count=50)'."
+        ),
+    ] = None,
+    methods: Annotated[
+        Texts, _option("PIPELINE", "Such as sumer+threshold. May be repeated.", "--method", "-m")
+    ] = None,
+    config: Annotated[
+        Path | None,
+        _option("FILE", "Settings in TOML, or a run's manifest.json. Flags override it.", "--config", "-c"),
+    ] = None,
+    out: Annotated[
+        str | None, _option("DIR", f"For the outputs. [default: {_DEFAULT_OUT}]", "--out", "-o")
+    ] = None,
+    plugins: PluginFiles = None,
+    grid: Annotated[
+        Texts,
+        _option(
+            "NAME=A,B", "Try each value in each method that has the parameter.", "--grid", "--param", "-p"
+        ),
+    ] = None,
+    validators: Annotated[
+        Texts, _option("NAME", "Run it on every result that suits it.", "--validator")
+    ] = None,
+    detections: Annotated[
+        Texts, _option("NAME=DIR", "Score another program's CSV or WFDB annotation files.")
+    ] = None,
+    annotator: Annotated[
+        str | None, _option("ENDING", "The true waves of your own WFDB folder, NAME=PATH.")
+    ] = None,
+    records: Annotated[Texts, _option("A,B*", "Only the records with these names.")] = None,
+    exclude: Annotated[Texts, _option("A,B*", "Not the records with these names.")] = None,
+    rhythms: Annotated[Texts, _option("A,B*", "Only the records in these rhythms.")] = None,
+    limit: Annotated[int | None, _option("N", "Only the first N records of each data set.")] = None,
+    leads: Annotated[Texts, _option("I,II", "Only these leads, or all. Repeat it to compare sets.")] = None,
+    snr: Annotated[Texts, _option("DB,DB", "Also run with noise at these signal-to-noise ratios.")] = None,
+    noise: Annotated[Texts, _option("KINDS", "white, or from nstdb: em, ma, bw. [default: white]")] = None,
+    nstdb: Annotated[str | None, _option("DIR", "The folder of the recorded noise.", "--nstdb")] = None,
+    mark: Annotated[
+        Texts, _option("SOURCE", "given, auto or none. Several are compared. [default: given]")
+    ] = None,
+    marks: Annotated[int | None, _option("N", "Run with each of N marks, spread over the record.")] = None,
+    jitter: Annotated[Texts, _option("S,S", "Also run with the mark moved by up to these seconds.")] = None,
+    band: Band = None,
+    mains: Mains = None,
+    no_preprocess: NoPreprocess = False,
+    seed: Annotated[
+        int | None, _option("N", "For methods, noise, jitter and statistics. [default: 0]")
+    ] = None,
+    tolerance: Annotated[
+        float | None, _option("S", "By how much a detection may miss. [default: 0.075]")
+    ] = None,
+    refusals: Annotated[
+        str | None,
+        _option("RULE", "exclude what does not apply, or count it as finding nothing. [default: exclude]"),
+    ] = None,
+    store: Annotated[
+        str | None, _option("DIR", "The result store. Runs may share one. [default: OUT/store]")
+    ] = None,
+    jobs: Annotated[
+        int | None, _option("N", "Processes; -1 for every core. [default: 1]", "--jobs", "-j")
+    ] = None,
+    scheduler: Annotated[str | None, _option("ADDRESS", "Run on this Dask cluster.")] = None,
+    timeout: Annotated[float | None, _option("S", "The most time that a method gets for a record.")] = None,
+    in_process: Annotated[
+        bool, typer.Option("--in-process", help="For debuggers and profilers: no worker and no store.")
+    ] = False,
 ) -> None:
-    """Score methods on annotated data sets."""
-    import pandas as pd
+    """Compare methods on annotated data sets.
 
-    from atrialab._pipeline import parse_pipeline, require_complete
-    from atrialab.datasets import entries
-    from atrialab.evaluation import Counts
-    from atrialab.evaluation._bench import score_records, summarise
-    from atrialab.io._atomic import staged_folder
+    It prints a table and writes report.html, summary.csv, records.csv and more. Finished work is never
+    repeated, so a run that was stopped goes on where it was. The exit status is 1 if a method failed or a
+    record could not be read.
+    """
+    from atrialab._bench import run_and_report
+    from atrialab.evaluation._settings import read_settings
+    from atrialab.report._bench._terminal import print_run
 
-    pipelines = [parse_pipeline(method, "detector") for method in dict.fromkeys(methods)]
-    for pipeline in pipelines:
-        require_complete(pipeline)
-    rows = []
-    for name, _, path in (dataset.partition("=") for dataset in datasets):
-        rows += score_records(name, entries(name, path or None), pipelines, tolerance)
-    tables = {
-        "records": rows,
-        "summary": summarise(rows, ["dataset", "method"]),
-        "rhythms": summarise(rows, ["dataset", "method", "rhythm"]),
+    given = {
+        "datasets": datasets or None,
+        "methods": methods or None,
+        "grid": {name: _values(text) for name, text in _pairs(grid, "--grid", "level=0.4,0.6")} or None,
+        "validators": validators or None,
+        "detections": dict(_pairs(detections, "--detections", "mine=results")) or None,
+        "annotator": annotator,
+        "records": _words(records),
+        "exclude": _words(exclude),
+        "rhythms": _words(rhythms),
+        "limit": limit,
+        "leads": [_words([text]) for text in leads or ()] or None,
+        "snr": _numbers(snr, "--snr"),
+        "noise": _words(noise),
+        "nstdb": nstdb,
+        "mark": _words(mark),
+        "marks": marks,
+        "jitter": _numbers(jitter, "--jitter"),
+        "preprocess": chosen_preprocessing(band, mains, no_preprocess)
+        if band or mains or no_preprocess
+        else None,
+        "seed": seed,
+        "tolerance": tolerance,
+        "refusals": refusals,
+        "out": out,
+        "store": store,
+        "jobs": jobs,
+        "scheduler": scheduler,
+        "timeout": timeout,
+        "in_process": in_process or None,
     }
-    with staged_folder(out) as stage:
-        for name, table in tables.items():
-            pd.DataFrame(table).to_csv(stage / f"{name}.csv", index=False)
-    for row in tables["summary"]:
-        print(
-            f"{row['dataset']}  {row['method']}  {Counts(row['tp'], row['fp'], row['fn'])}; "
-            f"{row['records']} records, {row['not_applicable']} not applicable, {row['failed']} failed"
-        )
-    if any(row["failed"] for row in tables["summary"]):
-        raise typer.Exit(1)
+    settings = read_settings(config, given)
+    try:
+        run = run_and_report(replace(settings, out=settings.out or _DEFAULT_OUT), progress=True)
+    except KeyboardInterrupt:
+        print("interrupted; the same command goes on from the results that are stored", file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None
+    print_run(run)
+    if run.failures:
+        raise typer.Exit(_SOMETHING_FAILED)
+
+
+def _words(texts: Texts) -> Texts:
+    return [word.strip() for text in texts or () for word in text.split(",") if word.strip()] or None
+
+
+def _numbers(texts: Texts, option: str) -> list[float] | None:
+    try:
+        return [float(word) for word in _words(texts) or ()] or None
+    except ValueError:
+        raise InputError(f"cannot read {option} {','.join(texts or ())}; give numbers with commas") from None
+
+
+def _pairs(texts: Texts, option: str, example: str) -> list[tuple[str, str]]:
+    pairs: dict[str, str] = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name or name in pairs:
+            raise InputError(f"cannot use {option} {text}; write each name once, as in {option} {example}")
+        pairs[name] = value
+    return list(pairs.items())
+
+
+def _values(text: str) -> list[Any]:
+    from atrialab._pipeline import parse_value
+    from atrialab.evaluation._selection import parse_words
+
+    values = parse_words(f"[{text}]")
+    return list(values) if isinstance(values, tuple) else [parse_value(word) for word in text.split(",")]

@@ -2,5 +2,6 @@
 
 from atrialab.evaluation._counts import Counts, count_waves, counts_by_rhythm
 from atrialab.evaluation._matching import match_waves
+from atrialab.evaluation._waveform import score_waveform
 
-__all__ = ["Counts", "count_waves", "counts_by_rhythm", "match_waves"]
+__all__ = ["Counts", "count_waves", "counts_by_rhythm", "match_waves", "score_waveform"]

@@ -1,0 +1,1 @@
+"""Presents a run of the benchmark: in the terminal, in tables for papers, and as a page."""
