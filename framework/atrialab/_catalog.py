@@ -4,8 +4,6 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-import docstring_parser
-
 from atrialab._declare import METHOD_KINDS, Method
 from atrialab.registry import default_registry
 
@@ -43,6 +41,8 @@ def describe_method(method: Method) -> dict[str, Any]:
 
 def _read_docstring(function: Callable[..., Any]) -> tuple[str, dict[str, str]]:
     """The prose of a docstring, and what it says of each argument."""
+    import docstring_parser
+
     parsed = docstring_parser.parse(inspect.getdoc(function) or "")
     arguments = parsed.params
     if inspect.isclass(function):

@@ -1,46 +1,25 @@
 """The command line. Each public module here is one command, whose function is called `command`."""
 
-import pkgutil
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from atrialab.errors import AtrialabError, AtrialabWarning
 
 _USER_MISTAKE = 2
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
-        import atrialab
+def _run(words: list[str]) -> int:
+    # Typer takes longer to parse a command's options than the listing takes, and this one has none.
+    if words in (["methods"], ["methods", "--json"]):
+        from atrialab.cli._listing import print_methods
 
-        print(f"atrialab {atrialab.__version__}")
-        raise typer.Exit
+        print_methods(as_json="--json" in words)
+        return 0
+    from atrialab.cli._application import application
 
-
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """Separate the atrial activity of an ECG, detect its waves, and compare methods.
-
-    Research software, not a medical device.
-    """
-
-
-def _application() -> typer.Typer:
-    # Rich's help screen takes longer to import than NumPy.
-    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-    app.callback()(_root)
-    for module in pkgutil.iter_modules(__path__):
-        if not module.name.startswith("_"):
-            app.command(module.name.replace("_", "-"))(import_module(f"{__name__}.{module.name}").command)
-    return app
+    return int(application()(words, prog_name="atrialab", standalone_mode=False) or 0)
 
 
 def _say(kind: str, message: object) -> None:
@@ -58,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.simplefilter("default", AtrialabWarning)
         warnings.showwarning = _show_warning
         try:
-            return int(_application()(words, prog_name="atrialab", standalone_mode=False) or 0)
+            return _run(words)
         except (AtrialabError, OSError) as error:
             _say("error", error)
         except Exception as error:

@@ -1,19 +1,10 @@
 """`atrialab methods`: what is installed."""
 
-import json
-import math
-import shutil
-import textwrap
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from atrialab.cli._options import PluginFiles
-
-if TYPE_CHECKING:
-    from atrialab._declare import Method
-
-_WIDEST = 120
 
 
 def command(
@@ -26,84 +17,6 @@ def command(
     plugin: PluginFiles = None,
 ) -> None:
     """List the methods, readers and data sets."""
-    from atrialab._declare import KINDS
-    from atrialab.registry import default_registry
+    from atrialab.cli._listing import print_methods
 
-    registry = default_registry()
-    methods = [method for kind in KINDS for method in registry.all(kind) if name in (None, method.name)]
-    if name is not None and not methods:
-        raise registry.unknown(name, KINDS)
-    if as_json:
-        _print_json(methods, registry.problems if name is None else [])
-    elif name is not None:
-        print("\n\n".join(map(_in_full, methods)))
-    else:
-        _print_listing(methods, registry.problems)
-
-
-def _print_json(methods: "list[Method]", problems: list[str]) -> None:
-    from atrialab._catalog import describe_method
-
-    entries = [_plain(describe_method(method)) for method in methods]
-    failed = [{"name": "", "kind": "problem", "summary": problem} for problem in problems]
-    print(json.dumps([*entries, *failed], indent=2))
-
-
-def _plain(value: Any) -> Any:
-    """`value` as strict JSON can hold it: a default may be infinite, or any object."""
-    if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    is_plain = isinstance(value, str | int | None) or (isinstance(value, float) and math.isfinite(value))
-    return value if is_plain else repr(value)
-
-
-def _hanging(head: str, text: str) -> str:
-    width = max(min(shutil.get_terminal_size((_WIDEST, 24)).columns, _WIDEST), len(head) + 30)
-    wrapper = textwrap.TextWrapper(
-        width, head, " " * len(head), break_long_words=False, break_on_hyphens=False
-    )
-    return wrapper.fill(text) or head.rstrip()
-
-
-def _print_listing(methods: "list[Method]", problems: list[str]) -> None:
-    from atrialab.registry import default_registry
-
-    width = max((len(method.name) for method in methods), default=0)
-    for kind in dict.fromkeys(method.kind for method in methods):
-        print("Data sets" if kind == "dataset" else f"{kind.capitalize()}s")
-        for method in (method for method in methods if method.kind == kind):
-            origin = default_registry().origins[method]
-            notes = [
-                method.summary,
-                f"Needs {', '.join(method.needs)}." if method.needs else "",
-                f"({' '.join(method.suffixes)})" if method.suffixes else "",
-                f"[{origin}]" if origin != "atrialab" else "",
-            ]
-            print(_hanging(f"  {method.name:{width}}  ", " ".join(filter(None, notes))))
-        print()
-    if problems:
-        print("Not loaded", *(_hanging("  - ", problem) for problem in problems), "", sep="\n")
-    print("Join methods as SEPARATOR+DETECTOR+VALIDATOR. `atrialab methods NAME` shows one in full.")
-
-
-def _in_full(method: "Method") -> str:
-    from atrialab._catalog import describe_method
-
-    entry = describe_method(method)
-    lines = [f"{method.name}: a {method.kind} of {entry['origin']}", "", entry["description"], ""]
-    for label, values in (
-        ("Needs", method.needs),
-        ("Properties", method.properties),
-        ("Files", method.suffixes),
-    ):
-        if values:
-            lines.append(f"{label}: {', '.join(values)}")
-    if entry["parameters"]:
-        lines.append("Parameters:")
-    for parameter in entry["parameters"]:
-        lines.append(f"  {parameter['name']}: {parameter['type']} = {parameter['default']!r}")
-        if parameter["description"]:
-            lines.append(_hanging("      ", parameter["description"]))
-    return "\n".join(lines).rstrip()
+    print_methods(name, as_json)
