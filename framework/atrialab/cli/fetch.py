@@ -10,7 +10,8 @@ from atrialab.errors import InputError
 
 def command(
     names: Annotated[
-        list[str], typer.Argument(metavar="NAME...", help="ludb, qtdb, pwave, chapman or nstdb.")
+        list[str],
+        typer.Argument(metavar="NAME...", help="ludb, qtdb, pwave, chapman, nstdb or intracardiac."),
     ],
     out: Annotated[
         Path | None,

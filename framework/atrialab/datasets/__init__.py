@@ -3,6 +3,7 @@
 from atrialab.datasets._case import Case, Entry, Truth
 from atrialab.datasets._entries import entries
 from atrialab.datasets._fetch._fetch import fetch
+from atrialab.datasets._home import locate
 from atrialab.datasets._noise import NOISES, add_noise
 from atrialab.datasets._noise import noise_files as noise_files
 from atrialab.datasets._simulator._add import add_atrial
@@ -19,6 +20,7 @@ __all__ = [
     "add_noise",
     "entries",
     "fetch",
+    "locate",
     "save_case",
     "simulate",
 ]

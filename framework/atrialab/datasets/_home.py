@@ -25,7 +25,7 @@ def found(name: str) -> Path | None:
 
 
 def locate(name: str) -> Path:
-    """The folder of a data set that is named without one."""
+    """The folder that a bare name stands for: NAME in $ATRIALAB_DATA, or where `fetch` put it."""
     if folder := found(name):
         return folder
     fetch = f"run `atrialab fetch {name}`, or " if name in DATABASES else ""

@@ -107,4 +107,11 @@ DATABASES = {
             "11, 1984.",
         ),
     ),
+    "intracardiac": Database(
+        "Intracardiac Atrial Fibrillation Database (the record that an example uses)",
+        "iafdb/1.0.0",
+        r"(iaf1_afw)\.(?:hea|dat)",
+        _ODC_BY,
+        (),
+    ),
 }
