@@ -9,6 +9,9 @@ from atrialab.dsp import Beats, find_beats
 # Half the lengths of a QRS complex and of a P wave, in seconds.
 HALF_QRS = 0.06
 HALF_P = 0.055
+_WIDEST_HALF_QRS = 0.12
+# The share of its steepest slope at which a complex is over.
+_QRS_EDGE = 0.1
 _LOWEST_RATE = 40.0
 
 
@@ -57,3 +60,20 @@ def wave_bounds(detection: Detection) -> FloatArray:
     onsets = detection.times - HALF_P if detection.onsets is None else detection.onsets
     offsets = detection.times + HALF_P if detection.offsets is None else detection.offsets
     return np.column_stack([onsets, offsets])
+
+
+def around(signal: FloatArray, centres: NDArray[np.intp], reach: int) -> FloatArray:
+    """The samples within `reach` of each centre; past its ends, the signal stays level."""
+    return signal.take(centres[:, None] + np.arange(-reach, reach + 1), axis=0, mode="clip")
+
+
+def qrs_extent(signal: FloatArray, fs: float, beats: FloatArray) -> tuple[float, float]:
+    """The seconds before and after its middle that the usual complex takes: until its slopes die down."""
+    reach, least = round(_WIDEST_HALF_QRS * fs), round(HALF_QRS / 2 * fs)
+    usual = np.median(around(signal, np.round(beats * fs).astype(np.intp), reach), axis=0)
+    slopes = np.linalg.norm(np.gradient(usual, axis=0), axis=1)
+    quiet = np.convolve(slopes > _QRS_EDGE * slopes.max(), np.ones(3), "same") == 0
+    before, after = (
+        np.append(side, True).argmax() for side in (quiet[reach - least :: -1], quiet[reach + least :])
+    )
+    return float(before + least) / fs, float(after + least) / fs

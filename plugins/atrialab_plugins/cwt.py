@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 import atrialab
 from atrialab import Detection, FloatArray, InputError, Record
 from atrialab.dsp import resample
-from atrialab_plugins._spans import covered, required_beats, t_wave_ends
+from atrialab_plugins._spans import around, covered, qrs_extent, required_beats, t_wave_ends
 from atrialab_plugins._wavelet import scales_for, transform
 
 _RATE = 250
@@ -16,8 +16,8 @@ _SCALES = 3
 # In samples: half the template; and how long before the QRS onset a conducted wave may peak.
 _REACH = 16
 _EARLIEST, _LATEST = 75, 9
-# Shares of the steepest slope at which a QRS complex and a P wave are over.
-_QRS_EDGE, _P_EDGE = 0.08, 0.45
+# The share of its largest modulus at which a wave is over.
+_P_EDGE = 0.45
 # A wave with no QRS after it must be this like the template, in shape and in size.
 _LONE_LIKENESS = 0.85
 
@@ -47,7 +47,7 @@ def cwt(
     times = required_beats(record, "cwt").times
     signal = _without_baseline(resample(record.signal, record.fs, _RATE))
     beats = np.round(times * _RATE).astype(np.intp)
-    before, after = _qrs_extent(signal, beats)
+    before, after = (round(side * _RATE) for side in qrs_extent(signal, _RATE, times))
     samples = np.arange(len(signal), dtype=float)
     clear = ~covered(samples, beats - before + 1, beats + after)
     signal = np.column_stack([np.interp(samples, samples[clear], lead[clear]) for lead in signal.T])
@@ -92,28 +92,13 @@ def _without_baseline(signal: FloatArray) -> FloatArray:
     return signal - baseline
 
 
-def _around(signal: FloatArray, centres: NDArray[np.intp], reach: int) -> FloatArray:
-    return signal.take(centres[:, None] + np.arange(-reach, reach + 1), axis=0, mode="clip")
-
-
-def _qrs_extent(signal: FloatArray, beats: NDArray[np.intp]) -> tuple[int, int]:
-    """The samples before and after its middle that the usual complex takes."""
-    reach, least = round(0.12 * _RATE), round(0.03 * _RATE)
-    slopes = np.linalg.norm(np.gradient(np.median(_around(signal, beats, reach), axis=0), axis=0), axis=1)
-    quiet = np.convolve(slopes > _QRS_EDGE * slopes.max(), np.ones(3), "same") == 0
-    before, after = (
-        np.append(side, True).argmax() for side in (quiet[reach - least :: -1], quiet[reach + least :])
-    )
-    return int(before) + least, int(after) + least
-
-
 def _template(coefficients: FloatArray, windows: NDArray[np.intp]) -> FloatArray:
     """The median coefficients around the strongest hump before the QRS: a rise, and then a fall."""
     flank = _REACH // 2 - 1
-    usual = np.median(_around(coefficients, windows[:, 0], _EARLIEST + _REACH), axis=0)[_EARLIEST:]
+    usual = np.median(around(coefficients, windows[:, 0], _EARLIEST + _REACH), axis=0)[_EARLIEST:]
     centres = np.arange(windows.shape[1]) + _REACH
     humps = -(usual[centres - flank] * usual[centres + flank]).sum(axis=(1, 2))
-    return _around(usual, centres[humps.argmax(), None], _REACH)[0]
+    return around(usual, centres[humps.argmax(), None], _REACH)[0]
 
 
 def _match(coefficients: FloatArray, template: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -132,7 +117,7 @@ def _match(coefficients: FloatArray, template: FloatArray) -> tuple[FloatArray, 
 
 def _bounds(modulus: FloatArray, peaks: NDArray[np.intp]) -> NDArray[np.intp]:
     """Onsets, peaks and offsets. A wave ends where the modulus, past its maximum, falls off or rises again."""
-    around = _around(modulus, peaks, 2 * _REACH)
+    around = around(modulus, peaks, 2 * _REACH)
     steps, extents = np.arange(2 * _REACH + 1), []
     for side in (around[:, 2 * _REACH :: -1], around[:, 2 * _REACH :]):
         flank = side[:, :_REACH]

@@ -1,0 +1,65 @@
+"""Fits the ventricles and the atria of one window together."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+
+from atrialab import FloatArray
+from atrialab.dsp import Beats
+from atrialab_plugins._atria._regression import Regression
+from atrialab_plugins._atria._terms import Term, artefacts, ventricles
+
+# Samples that predict the next one of the noise. Fibrillation and flutter count as noise, and take a cycle.
+_SHORT_MEMORY, _LONG_MEMORY = 8, 30
+_PASSES = 3
+# What is this many times larger than usual is an artefact.
+_OUTSIZE = 2.0
+# Sharp and slow artefacts: the seconds between their bumps, and the smoothings between which they show.
+_ARTEFACT_SCALES = ((0.012, 0.0, 2.0), (0.045, 2.0, 12.0))
+
+
+def fit(
+    signal: FloatArray, beats: Beats, atria: Iterable[Term], continuous: bool
+) -> tuple[FloatArray, FloatArray]:
+    """The atrial terms, and what is neither they, nor the ventricles, nor an artefact."""
+    signal = signal - np.median(signal, axis=0)
+    scale = np.sqrt(np.mean(signal**2))
+    if not scale:
+        return signal, signal
+    signal = signal / scale
+    terms = [*ventricles(signal, beats), *atria]
+    means = [term for term in terms if term.blocks == 1]
+    # With nothing explained yet, a share of the signal itself stands for the noise.
+    atrial, rest = Regression(signal, means).fit(0.3 * _tamed(signal), 2)
+    for step, fine, coarse in _ARTEFACT_SCALES:
+        terms += artefacts(_excess(_band(rest, fine, coarse), _band(atrial, fine, coarse)), step)
+    regression = Regression(signal, terms)
+    for _ in range(_PASSES):
+        atrial, rest = regression.fit(_tamed(rest), _LONG_MEMORY if continuous else _SHORT_MEMORY)
+    return scale * atrial, scale * rest
+
+
+def _band(signal: FloatArray, fine: float, coarse: float) -> FloatArray:
+    """What lies between two smoothings, given as widths in samples."""
+    smooth = gaussian_filter1d(signal, fine, axis=0) if fine else signal
+    return smooth - gaussian_filter1d(signal, coarse, axis=0)
+
+
+def _envelope(signal: FloatArray) -> FloatArray:
+    return np.sqrt(gaussian_filter1d(np.mean(signal**2, axis=1), 2.0))
+
+
+def _excess(rest: FloatArray, atrial: FloatArray) -> FloatArray:
+    """The size of `rest` where it is outsize beside both itself and the atrial waves; elsewhere zero."""
+    envelope = _envelope(rest)
+    usual = max(np.quantile(envelope, 0.75), np.quantile(_envelope(atrial), 0.95))
+    return maximum_filter1d(envelope * (envelope > _OUTSIZE * usual), 9)
+
+
+def _tamed(noise: FloatArray) -> FloatArray:
+    """With its outsize parts scaled down and its ends faded, so that neither shapes its spectrum."""
+    envelope = gaussian_filter1d(maximum_filter1d(_envelope(np.gradient(noise, axis=0)), 9), 3.0)
+    limit = _OUTSIZE * np.median(envelope) + 1e-12
+    ends = np.minimum(np.arange(len(noise)), np.arange(len(noise))[::-1]) / 30
+    return noise * (limit / np.maximum(envelope, limit) * np.sin(np.pi / 2 * ends.clip(max=1)))[:, None]
