@@ -1,7 +1,5 @@
 """Power spectra of candidate atrial sources."""
 
-import numpy as np
-
 from atrialab import FloatArray
 
 # The lower limit of every sum in Millet-Roig and others: bin 6 of 8192 at 1 kHz.
@@ -18,10 +16,7 @@ def power_spectrum(signal: FloatArray, fs: float, segment: float = 4.096) -> tup
     return welch(signal, fs, "hamming", min(length, len(signal)), nfft=2 * length, axis=0)
 
 
-def concentration(signal: FloatArray, fs: float) -> FloatArray:
-    """For each column, the share of its power within 0.82 to 1.17 times its highest peak at an atrial rate."""
-    frequencies, power = power_spectrum(signal, fs)
-    grid = frequencies[:, None]
-    peaks = frequencies[(power * ((grid >= ATRIAL_BAND[0]) & (grid <= ATRIAL_BAND[1]))).argmax(axis=0)]
-    near = (power * ((grid >= 0.82 * peaks) & (grid <= 1.17 * peaks))).sum(axis=0)
-    return near / np.maximum(power.sum(axis=0), np.finfo(float).tiny)
+def atrial_peak(frequencies: FloatArray, power: FloatArray) -> float:
+    """The frequency of the highest power in `ATRIAL_BAND`."""
+    band = (frequencies >= ATRIAL_BAND[0]) & (frequencies <= ATRIAL_BAND[1])
+    return float(frequencies[band][power[band].argmax()])

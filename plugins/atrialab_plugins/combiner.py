@@ -10,7 +10,7 @@ from atrialab import InputError, Marks, Record, Separation
     "combiner",
     min_leads=2,
     independent_leads=True,
-    max_duration=3600.0,
+    blockwise=True,
     properties=("gain", "polarity", "lead-order", "lead-mixing", "time-shift", "sampling-rate", "recovery"),
 )
 def combiner(record: Record, marks: Marks, width: float = 0.2) -> Separation:

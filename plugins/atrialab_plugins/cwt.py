@@ -13,13 +13,15 @@ _RATE = 250
 # Level 8 of the discrete transform keeps what lies below half a hertz.
 _BASELINE_LEVEL = 8
 _SCALES = 3
-# In samples: half the template; and how long before the QRS onset a conducted wave may peak.
-_REACH = 16
+# In samples: half the template, from a peak to a flank, and how long before the QRS a conducted wave peaks.
+_REACH, _FLANK = 16, 7
 _EARLIEST, _LATEST = 75, 9
 # The share of its largest modulus at which a wave is over.
 _P_EDGE = 0.45
 # A wave with no QRS after it must be this like the template, in shape and in size.
 _LONE_LIKENESS = 0.85
+# A wave from another focus is unlike the template, and must be this like one before a beat nearby.
+_TWIN = 0.93
 
 
 @atrialab.detector(
@@ -63,6 +65,9 @@ def cwt(
     template = _template(coefficients, windows)
     correlation, likeness = _match(coefficients.reshape(len(signal), -1), template.reshape(len(template), -1))
     conducted = windows[np.arange(len(windows)), likeness[windows].argmax(axis=1)]
+    own, twins = _twins(coefficients, windows)
+    is_other = (correlation[conducted] < agreement) & (twins >= _TWIN)
+    conducted[is_other], correlation[own[is_other]] = own[is_other], twins[is_other]
     if np.median(correlation[conducted]) < agreement:
         return _nothing("the waves before the beats do not resemble each other")
     conducted = conducted[correlation[conducted] >= level]
@@ -93,12 +98,31 @@ def _without_baseline(signal: FloatArray) -> FloatArray:
 
 
 def _template(coefficients: FloatArray, windows: NDArray[np.intp]) -> FloatArray:
-    """The median coefficients around the strongest hump before the QRS: a rise, and then a fall."""
-    flank = _REACH // 2 - 1
+    """The median coefficients around the strongest hump before the QRS."""
     usual = np.median(around(coefficients, windows[:, 0], _EARLIEST + _REACH), axis=0)[_EARLIEST:]
     centres = np.arange(windows.shape[1]) + _REACH
-    humps = -(usual[centres - flank] * usual[centres + flank]).sum(axis=(1, 2))
-    return around(usual, centres[humps.argmax(), None], _REACH)[0]
+    return around(usual, centres[_humps(usual, centres).argmax(), None], _REACH)[0]
+
+
+def _humps(coefficients: FloatArray, centres: NDArray[np.intp]) -> FloatArray:
+    """Large where a rise comes before a fall, or a fall before a rise."""
+    early, late = (coefficients.take(centres + side, axis=0, mode="clip") for side in (-_FLANK, _FLANK))
+    return -(early * late).sum(axis=(-2, -1))
+
+
+def _twins(coefficients: FloatArray, windows: NDArray[np.intp]) -> tuple[NDArray[np.intp], FloatArray]:
+    """Each beat's own strongest hump, and its best correlation with the same place in a beat nearby."""
+    places, beats = _humps(coefficients, windows).argmax(axis=1), np.arange(len(windows))
+
+    def shapes(of: NDArray[np.intp]) -> FloatArray:
+        rows = around(coefficients, windows[of, places], _REACH).reshape(len(of), -1)
+        return rows / np.linalg.norm(rows, axis=1, keepdims=True).clip(np.finfo(float).tiny)
+
+    own, best = shapes(beats), np.zeros(len(beats))
+    for step in (-3, -2, -1, 1, 2, 3):
+        others = (beats + step) % len(beats)
+        best = np.maximum(best, (own * shapes(others)).sum(axis=1) * (others != beats))
+    return windows[beats, places], best
 
 
 def _match(coefficients: FloatArray, template: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -106,20 +130,18 @@ def _match(coefficients: FloatArray, template: FloatArray) -> tuple[FloatArray, 
     from scipy.signal import oaconvolve
 
     products = oaconvolve(coefficients, template[::-1], "same", axes=0).sum(axis=1)
-    energies, own = (
-        np.convolve((coefficients**2).sum(axis=1), np.ones(len(template)), "same"),
-        (template**2).sum(),
-    )
+    energies = np.convolve((coefficients**2).sum(axis=1), np.ones(len(template)), "same")
+    own = (template**2).sum()
     if not own:
         return np.zeros_like(products), np.zeros_like(products)
     return products / np.sqrt((energies + 1e-6 * own) * own), 2 * products / (energies + own)
 
 
 def _bounds(modulus: FloatArray, peaks: NDArray[np.intp]) -> NDArray[np.intp]:
-    """Onsets, peaks and offsets. A wave ends where the modulus, past its maximum, falls off or rises again."""
-    around = around(modulus, peaks, 2 * _REACH)
+    """Onsets, peaks and offsets. A wave ends where the modulus, past its maximum, fades or rises again."""
+    near = around(modulus, peaks, 2 * _REACH)
     steps, extents = np.arange(2 * _REACH + 1), []
-    for side in (around[:, 2 * _REACH :: -1], around[:, 2 * _REACH :]):
+    for side in (near[:, 2 * _REACH :: -1], near[:, 2 * _REACH :]):
         flank = side[:, :_REACH]
         over = (side < _P_EDGE * flank.max(axis=1, keepdims=True)) | (np.diff(side, append=np.inf) > 0)
         extents.append((over & (steps > flank.argmax(axis=1, keepdims=True))).argmax(axis=1))

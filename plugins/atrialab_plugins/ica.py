@@ -6,8 +6,8 @@ import numpy as np
 
 import atrialab
 from atrialab import FloatArray, InputError, Marks, Record, Separation
-from atrialab_plugins._components import chosen, principal_axes, prominence_in_marks
-from atrialab_plugins._spectrum import concentration
+from atrialab.dsp import atrial_component
+from atrialab_plugins._components import checked_component, principal_axes
 
 # More samples than these no longer change the unmixing, only the time that it takes.
 _MOST_SAMPLES = 60_000
@@ -18,22 +18,22 @@ _MOST_SAMPLES = 60_000
     min_leads=2,
     independent_leads=True,
     min_duration=2.0,
-    max_duration=3600.0,
+    blockwise=True,
     properties=("gain", "polarity", "lead-order", "lead-mixing", "time-shift", "sampling-rate", "recovery"),
 )
 def ica(
     record: Record,
     marks: Marks = (),
     seed: int = 0,
-    kurtosis: float = 1.5,
+    kurtosis: float = 3.0,
     iterations: int = 200,
     component: int | None = None,
 ) -> Separation:
     """Unmix the leads by FastICA; keep the source that stands out in the marks, or the most atrial one.
 
     With no mark, that is the source with the most concentrated spectrum among those of low kurtosis. The
-    details hold all sources as `components` (lowest kurtosis first), their `mixing` (`leads` × components),
-    `kurtosis` and `scores`, the chosen `component`, `iterations` and `converged`.
+    details hold all sources as `components` (lowest kurtosis first), their `mixing` (`leads` × components)
+    and `kurtosis`, the chosen `component`, `iterations` and `converged`.
 
     Args:
         kurtosis: With no mark, a source of higher excess kurtosis is taken for ventricular.
@@ -48,11 +48,10 @@ def ica(
     excess = ((sources**2) ** 2).mean(axis=0) - 3
     order = excess.argsort()
     unmixing, sources, excess = unmixing[:, order], sources[:, order], excess[order]
-    if marks:
-        scores = prominence_in_marks(sources, marks, record, slice(None))
-    else:
-        scores = concentration(sources, record.fs) * (excess <= max(kurtosis, excess[0]))
-    kept = chosen(component, scores)
+    if component is None:
+        candidates = sources if marks else sources[:, excess <= max(kurtosis, excess[0])]
+        component = atrial_component(candidates, record.fs, marks)
+    kept = checked_component(component, len(excess))
     return Separation.from_weights(
         record,
         unmixing[:, kept],
@@ -60,7 +59,6 @@ def ica(
         mixing=centred.T @ sources / len(sources),
         leads=record.leads,
         kurtosis=excess,
-        scores=scores,
         component=kept,
         iterations=steps,
         converged=steps < iterations,

@@ -4,9 +4,9 @@ import numpy as np
 
 import atrialab
 from atrialab import InputError, Marks, NotApplicable, Record, Separation
-from atrialab_plugins._components import chosen, principal_axes, prominence_in_marks
+from atrialab.dsp import atrial_component
+from atrialab_plugins._components import checked_component, principal_axes
 from atrialab_plugins._spans import samples_of
-from atrialab_plugins._spectrum import concentration
 
 
 @atrialab.separator(
@@ -26,7 +26,7 @@ def pca(
     """Keep the principal component that stands out in the marks or, with none, has the most atrial spectrum.
 
     The details hold all `components` (samples × components, largest first), their `loadings` (`leads` ×
-    components), their shares of the variance as `explained`, their `scores`, and the chosen `component`.
+    components), their shares of the variance as `explained`, and the chosen `component`.
 
     Args:
         section: The seconds from which the components are found, such as one T wave with a P wave on it.
@@ -44,11 +44,11 @@ def pca(
     variances, loadings = principal_axes(centred[part])
     loadings *= np.sign(loadings[np.abs(loadings).argmax(axis=0), np.arange(len(variances))])
     components = centred @ loadings
-    if marks:
-        scores = prominence_in_marks(components, marks, record, part)
-    else:
-        scores = concentration(components[part], record.fs)
-    kept = chosen(component, scores)
+    if component is None:
+        first, last = section or (0.0, record.duration)
+        inside = tuple((max(start, first) - first, min(end, last) - first) for start, end in marks)
+        component = atrial_component(components[part], record.fs, inside)
+    kept = checked_component(component, len(variances))
     return Separation.from_weights(
         record,
         loadings[:, kept],
@@ -57,6 +57,5 @@ def pca(
         loadings=loadings,
         leads=record.leads,
         explained=variances / variances.sum(),
-        scores=scores,
         component=kept,
     )

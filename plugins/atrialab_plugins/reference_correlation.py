@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import atrialab
 from atrialab import Detection, FloatArray, InputError, Marks, NotApplicable, Record, Separation
@@ -72,7 +73,7 @@ def reference_correlation(
     }
 
 
-def _waves(record: Record, detection: Detection | None) -> tuple[FloatArray, np.ndarray]:
+def _waves(record: Record, detection: Detection | None) -> tuple[FloatArray, NDArray[np.bool_]]:
     """The bounds of the waves that lie wholly in the record, and which of them the ventricles touch."""
     from atrialab_plugins.cwt import cwt
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 import atrialab
-from atrialab import InputError, NotApplicable, Record, Separation
+from atrialab import FloatArray, InputError, NotApplicable, Record, Separation
 from atrialab_plugins._spans import HALF_QRS, covered, required_beats
-from atrialab_plugins._spectrum import concentration
+from atrialab_plugins._spectrum import atrial_peak, power_spectrum
 
 
 @atrialab.validator(
@@ -39,5 +39,13 @@ def residue(record: Record, separation: Separation, reach: float = HALF_QRS) -> 
     return {
         "residue": float(left / whole),
         "excess": float(left / between) if between else None,
-        "concentration": float(concentration(separation.source[:, None], record.fs)[0]),
+        "concentration": _concentration(separation.source, record.fs),
     }
+
+
+def _concentration(source: FloatArray, fs: float) -> float:
+    frequencies, power = power_spectrum(source, fs)
+    peak = atrial_peak(frequencies, power)
+    return float(
+        power[(frequencies >= 0.82 * peak) & (frequencies <= 1.17 * peak)].sum() / (power.sum() or 1.0)
+    )

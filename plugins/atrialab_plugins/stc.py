@@ -1,12 +1,13 @@
 """Spatiotemporal QRST cancellation (Stridh and Sörnmo)."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 import atrialab
 from atrialab import FloatArray, InputError, Record, Separation
 from atrialab.dsp import bandpass
 from atrialab_plugins._spans import required_beats, t_wave_ends
-from atrialab_plugins._spectrum import ATRIAL_BAND, power_spectrum
+from atrialab_plugins._spectrum import atrial_peak, power_spectrum
 from atrialab_plugins._templates import Run, runs
 
 _SHIFT_STEP = 0.0005
@@ -55,7 +56,8 @@ def stc(
     for run in all_runs:
         run.subtract(run.template(run.offsets), rough)
     rough = without_baseline(rough)
-    period = _period(rough, record.fs)
+    frequencies, power = power_spectrum(rough, record.fs)
+    period = round(record.fs / atrial_peak(frequencies, power.sum(axis=1)))
     tried = _SHIFT_STEP * np.arange(-round(shift / _SHIFT_STEP), round(shift / _SHIFT_STEP) + 1)
     atrial = record.signal.copy()
     shifts, scales = np.empty(len(beats)), np.empty((len(beats), len(record.leads)))
@@ -68,14 +70,7 @@ def stc(
     return Separation.from_atrial(record, without_baseline(atrial), leads=record.leads, **details)
 
 
-def _period(rough: FloatArray, fs: float) -> int:
-    """The atrial cycle in samples."""
-    frequencies, power = power_spectrum(rough, fs)
-    band = (frequencies >= ATRIAL_BAND[0]) & (frequencies <= ATRIAL_BAND[1])
-    return round(fs / frequencies[band][power[band].sum(axis=1).argmax()])
-
-
-def _bridged(rough: FloatArray, run: Run, spans: np.ndarray, period: int) -> FloatArray:
+def _bridged(rough: FloatArray, run: Run, spans: NDArray[np.intp], period: int) -> FloatArray:
     """A first atrial estimate, so that the fit does not follow the atria: the cycle before each span and the
     one after it are repeated across it, and the one fades into the other."""
     start, stop, samples = spans[:, :1], spans[:, 1:], run.samples

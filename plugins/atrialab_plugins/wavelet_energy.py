@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import atrialab
 from atrialab import Detection, FloatArray, InputError, NotApplicable, Record
@@ -96,7 +97,7 @@ def _chosen_leads(
     return names, np.column_stack(signals)
 
 
-def _energy(signal: FloatArray, fs: float, scales: FloatArray, bounds: np.ndarray) -> FloatArray:
+def _energy(signal: FloatArray, fs: float, scales: FloatArray, bounds: NDArray[np.intp]) -> FloatArray:
     """The integral of |C|²/(k·a²) from each onset to its offset: waves × leads × scales."""
     energies = []
     for scale in scales:
@@ -106,7 +107,7 @@ def _energy(signal: FloatArray, fs: float, scales: FloatArray, bounds: np.ndarra
     return np.stack(energies, axis=-1)
 
 
-def _directions(dipole: FloatArray, fs: float, scales: FloatArray, bounds: np.ndarray) -> FloatArray:
+def _directions(dipole: FloatArray, fs: float, scales: FloatArray, bounds: NDArray[np.intp]) -> FloatArray:
     """The angle along which the energy is largest, for each wave and last for their sum."""
     views = np.column_stack([dipole, dipole.sum(axis=1)])
     energies = np.trapezoid(_energy(views, fs, scales, bounds), scales)

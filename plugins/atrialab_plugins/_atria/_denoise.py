@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from atrialab import FloatArray
 from atrialab_plugins._atria._terms import RATE
-from atrialab_plugins._spectrum import ATRIAL_BAND
+from atrialab_plugins._spectrum import atrial_peak
 
 _PADDING = 100
 # The pass band rises between these shares of the atrial rate, and falls between these frequencies.
@@ -20,7 +20,7 @@ _RIDGE = 0.1
 
 
 def denoised(signal: FloatArray) -> FloatArray:
-    """A band-pass, and a Wiener filter on the mixes of leads in which atria and noise are both uncorrelated."""
+    """A band-pass, and a Wiener filter on mixes of the leads in which atria and noise are uncorrelated."""
     level = np.linspace(signal[:10].mean(axis=0), signal[-10:].mean(axis=0), len(signal))
     size = 2 ** (len(signal) + _PADDING).bit_length()
     spectra, frequencies = np.fft.rfft(signal - level, size, axis=0), np.fft.rfftfreq(size, 1 / RATE)
@@ -28,14 +28,14 @@ def denoised(signal: FloatArray) -> FloatArray:
     def smoothed(power: FloatArray, hertz: float) -> FloatArray:
         return gaussian_filter1d(power, hertz / frequencies[1], axis=0)
 
-    def within(low: float, high: float) -> NDArray[np.bool_]:
-        return (frequencies > low) & (frequencies < high)
-
     # Weighted by the frequency, since what is left of baseline and T waves rises towards zero.
     power = smoothed((np.abs(spectra) ** 2).sum(axis=1), 0.25) * frequencies
-    rate = min(frequencies[np.where(within(*ATRIAL_BAND), power, -1).argmax()], _FASTEST_TRUSTED)
+    rate = min(atrial_peak(frequencies, power), _FASTEST_TRUSTED)
     band = np.interp(frequencies, [*np.multiply(rate, _RISE), *_FALL], [0, 1, 1, 0])
-    waves, noise = _covariance(spectra, band), _NOISE_RISE * _covariance(spectra, within(*_NOISE_BAND))
+    waves = _covariance(spectra, band)
+    noise = _NOISE_RISE * _covariance(
+        spectra, (frequencies > _NOISE_BAND[0]) & (frequencies < _NOISE_BAND[1])
+    )
     noise += _RIDGE * np.eye(len(noise)) * (np.trace(noise) / len(noise) + 1e-6 * np.trace(waves))
     if not noise.any():
         return np.zeros_like(signal)

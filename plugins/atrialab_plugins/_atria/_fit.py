@@ -31,12 +31,12 @@ def fit(
     terms = [*ventricles(signal, beats), *atria]
     means = [term for term in terms if term.blocks == 1]
     # With nothing explained yet, a share of the signal itself stands for the noise.
-    atrial, rest = Regression(signal, means).fit(0.3 * _tamed(signal), 2)
+    atrial, rest = Regression(signal, means, 2).fit(0.3 * _tamed(signal), learn=False)
     for step, fine, coarse in _ARTEFACT_SCALES:
         terms += artefacts(_excess(_band(rest, fine, coarse), _band(atrial, fine, coarse)), step)
-    regression = Regression(signal, terms)
-    for _ in range(_PASSES):
-        atrial, rest = regression.fit(_tamed(rest), _LONG_MEMORY if continuous else _SHORT_MEMORY)
+    regression = Regression(signal, terms, _LONG_MEMORY if continuous else _SHORT_MEMORY)
+    for left in reversed(range(_PASSES)):
+        atrial, rest = regression.fit(_tamed(rest), learn=left > 0)
     return scale * atrial, scale * rest
 
 
