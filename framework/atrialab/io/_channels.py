@@ -31,7 +31,7 @@ _OTHER_SIGNAL = re.compile(
     r"(?<![a-z])(pleth\w*|ppg|bvp|n?i?[a]?bp|art|pap|cvp|icp|pressure|s[ap]o2|co2|temp\w*|eda|gsr|pcg|pulse"
     r"|(air)?flow|thor\w*|abd\w*|snor\w*|pos(ition)?|battery|class|target|age|sex)(?![a-z])"
     # The scalp's electrodes.
-    r"|^(fp[12z]|(af|f[ct]?|[ct]p|po?|t|o)(\d{1,2}|z)|[ci]z)(?![a-z\d])"
+    r"|^(fp[12z]|(af|f[ct]?|[ct]p|po?|t|o)(\d{1,2}|z)|[ci]z|c\d\W*[am][12])(?![a-z\d])"
 )
 _NUMBERED = re.compile(
     r"(ch(an(nel)?)?|kanal|col(umn)?|sig(nal)?|var|val(ues?)?|data|voltage|amplitude)?[\W_]*\d{0,3}",
@@ -72,6 +72,9 @@ def ecg_columns(channels: Sequence[Channel]) -> tuple[list[int], list[str]]:
         and (could_be_voltage(channel.unit) or standard_name(channel.name))
     ]
     named = [column for column in possible if names_an_ecg_lead(names[column])]
+    if any(standard_name(names[column]) in LIMB_LEADS for column in named):
+        # Beside limb leads, C1 to C6 are the chest leads under their European electrodes' names.
+        named = [column for column in possible if column in named or re.fullmatch("c[1-6]", names[column])]
     # A lone X, Y or Z is more often an accelerometer's axis, or a plot's, than one of Frank's leads.
     axes = [column for column in named if names[column] in ("x", "y", "z")]
     if len(axes) < 3 or (len(named) > 3 and not all(channels[column].unit for column in axes)):
@@ -115,12 +118,16 @@ def lead_names(labels: Sequence[str], probe: Callable[[], FloatArray]) -> tuple[
     return names, []
 
 
-def find_column(wanted: str, *namings: dict[int, str]) -> int:
-    """The column that a user's name means: in the first naming that has it, in any usual spelling."""
+def find_columns(wanted: str, channels: Sequence[Channel], *namings: dict[int, str]) -> list[int]:
+    """What a user's name means: a column in the first naming that has it, in any spelling, or a group."""
     for key in (str, lambda name: standard_name(name) or name.casefold()):
         for naming in namings:
             for column, name in naming.items():
                 if key(name) == key(wanted):
-                    return column
+                    return [column]
+    if group := [
+        column for column, channel in enumerate(channels) if channel.group and channel.group == wanted
+    ]:
+        return group
     known = {column: name for naming in reversed(namings) for column, name in naming.items()}
     raise InputError(f"it has no lead {wanted!r}; choose from {listed(list(known.values()))}")

@@ -33,7 +33,7 @@ def is_unit(text: str) -> bool:
 
 def name_and_unit(heading: str) -> tuple[str, str]:
     """Take apart "II (mV)", "time_ms" or "V1/µV". A heading may also be only a name, or only a unit."""
-    heading = re.sub(r"^Unnamed: \d+$", "", plain(heading))
+    heading = re.sub(r"^(Unnamed: )?\d+$", "", plain(heading))
     if (found := _BRACKETED.fullmatch(heading)) and is_unit(found[2]):
         return found[1], found[2]
     if heading.upper() not in ("V", "S", "H") and (millivolts_per(heading) or seconds_per(heading)):

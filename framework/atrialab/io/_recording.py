@@ -7,12 +7,13 @@ import os
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from atrialab.errors import AtrialabWarning, InputError
-from atrialab.io._channels import CHOOSE, ecg_columns, find_column, label, lead_names, listed
+from atrialab.io._channels import CHOOSE, ecg_columns, find_columns, label, lead_names, listed
 from atrialab.io._checks import doubts
 from atrialab.io._source import Channel, Source
 from atrialab.io._units import Units, millivolts_per
@@ -112,16 +113,16 @@ class Recording:
         named = dict(zip(columns, names, strict=True))
         if wanted is not None:
             asked = [wanted] if isinstance(wanted, str) else wanted
-            groups = ([c for c, channel in enumerate(channels) if channel.group == name] for name in asked)
-            found = (
-                group or [find_column(str(name), named, labels)]
-                for name, group in zip(asked, groups, strict=True)
-            )
-            columns = list(dict.fromkeys(column for group in found for column in group))
+            found = (find_columns(str(name), channels, named, labels) for name in asked)
+            columns = list(dict.fromkeys(chain.from_iterable(found)))
             if not columns or not all(channels[column].n_samples for column in columns):
                 raise InputError(f"choose one or more leads that hold samples, from {listed(names)}")
         else:
-            others = {channels[c].group or name: None for c, name in labels.items() if c not in named}
+            others = dict.fromkeys(
+                channel.group if channel.is_ecg is False else labels[column]
+                for column, channel in enumerate(channels)
+                if column not in named
+            )
             notes += guessed + [f"left out as not ECG: {listed(list(others))}; {CHOOSE}"] * bool(others)
         self._columns = columns
         self.leads: tuple[str, ...] = tuple(named.get(column, labels[column]) for column in columns)

@@ -86,13 +86,15 @@ def _keeps_time(source: Source, column: int) -> bool:
     if names_an_ecg_lead(channel.name) and channel.name.lower() != "x":
         return False
     try:
-        steps = np.diff(_probe(source, column))
+        steps = np.diff(probe := _probe(source, column))
     except InputError:
         # It matters only if the column is read.
         return False
-    # No heart's signal rises at every sample, or for so long without once falling.
-    if len(steps) >= _ROWS_PROBED / 2 and (steps >= 0).all() and np.mean(steps > 0) > 0.05:
-        return True
+    # No heart's signal rises at every sample, or for so long along a straight line.
+    if len(steps) >= _ROWS_PROBED / 2 and (steps >= 0).all():
+        line = np.linspace(probe[0], probe[-1], len(probe))
+        if np.abs(probe - line).max() < 0.1 * (probe[-1] - probe[0]):
+            return True
     return len(steps) > 4 and float(np.mean(steps > 0)) > (0.9 if names_a_counter(channel.name) else 0.995)
 
 

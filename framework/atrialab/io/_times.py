@@ -44,7 +44,9 @@ def fit_grid(times: Callable[[int, int], FloatArray], length: int, is_clock: boo
             typical, limit = _usual_and_longest(lapses / counts)
         if (back := lapses < -limit * counts).any() or typical <= 0:
             raise InputError(f"its times go back at sample {rows[back.argmax()] + 1:,}")
-        jumps = lapses > limit * counts
+        # Times of five significant digits turn coarser at 100 s, and then stay so.
+        coarser = (counts > 1) & (lapses < 1.5 * np.append(lapses[1:], 0))
+        jumps = (lapses > limit * counts) & ~coarser
         gaps.append(np.column_stack([rows, counts, lapses])[jumps])
         counts, lapses = counts[~jumps], lapses[~jumps]
         if len(lapses):
@@ -59,10 +61,11 @@ def fit_grid(times: Callable[[int, int], FloatArray], length: int, is_clock: boo
     missing = np.maximum(np.round(gap[:, 2] / step) - gap[:, 1], 0)
     if not missing.sum() < 2**50:
         raise InputError(f"its times jump impossibly far at sample {int(gap[missing.argmax(), 0]) + 1:,}")
+    stray = float(np.abs(check[:, 1] - step * check[:, 0]).max())
     return Grid(
         step=float(step),
-        doubt=float((most - least) * (len(gap) + 1) / span),
-        stray=float(np.abs(check[:, 1] - step * check[:, 0]).max()),
+        doubt=float(max(most - least, 2 * stray) * (len(gap) + 1) / span),
+        stray=stray,
         gap_rows=gap[missing > 0, 0].astype(np.int64),
         missing=missing[missing > 0].astype(np.int64),
     )

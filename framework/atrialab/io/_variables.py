@@ -25,6 +25,7 @@ _NAMES = re.compile(
     r"((lead|ch|chan|channel|sig|signal|col|column)s?(name|label)?|label|name|header|description)s?"
 )
 _SIGNAL = re.compile(r"(p|raw)?(sig(nal)?|data|val(ue)?|sample|wave(form)?|lead|record(ing)?|tracing|x|y)s?")
+_COUNTED = re.compile(r"ch(an(nel)?)?\d+")
 _MOST_CHANNELS = 512
 _LEAST_SAMPLES = 16
 
@@ -133,8 +134,6 @@ def from_variables(variables: Variables) -> Source:
         whole = Channel(
             "", "", fs, signals[path].length, group=path, is_ecg=None if path in chosen else False
         )
-        # Its channels are left out one by one, and must then go by their own names.
-        whole = replace(whole, group="") if path in chosen and len(own) > 1 else whole
         channels += [replace(whole, name=name, unit=unit) for name, unit in headings]
         vectors += own
     for path in times:
@@ -152,16 +151,18 @@ def _key(path: str) -> str:
     return re.sub(r"[\W_]", "", path.rpartition(".")[2].lower())
 
 
+def _is_lead(name: str) -> bool:
+    return spells_an_ecg_lead(name) and name.lower() not in ("x", "y")
+
+
 def _choose(signals: Mapping[str, Matrix]) -> list[str]:
     """The variables that hold the ECG; none if that is a matter of taste."""
     longest = max(matrix.length for matrix in signals.values())
     # What is much shorter is a list of beats, or a template.
     paths = [path for path, matrix in signals.items() if 10 * matrix.length >= longest]
     vectors = [path for path in paths if np.prod(signals[path].shape) == signals[path].length]
-    leads = [path for path in vectors if re.fullmatch(r"(?!.*(raw|clean|filt))(?!ecg$|[xy]$).*", _key(path))]
-    leads = [
-        path for path in leads if is_channel_name(_heading(path)[0]) and not _SIGNAL.fullmatch(_key(path))
-    ]
+    leads = [path for path in vectors if _is_lead(_heading(path)[0]) or _COUNTED.fullmatch(_key(path))]
+    leads = [path for path in leads if not re.search("raw|clean|filt|^e[ck]g$", _key(path))]
     if len(leads) > 1 and len({(_key(p), signals[p].length) for p in leads}) == len(leads):
         return leads
     for fits in (
@@ -209,7 +210,7 @@ def _rate(numbers: Mapping[str, Matrix], variables: Variables, signal: str) -> t
 def _headings(variables: Variables, path: str, count: int, alone: bool) -> list[tuple[str, str]]:
     name, unit = _heading(path)
     if count == 1:
-        headings = [(name if not alone or spells_an_ecg_lead(name) else "", unit)]
+        headings = [(name if not alone or _is_lead(name) else "", unit)]
     else:
         headings = [("" if alone else f"{name} {number + 1}", unit) for number in range(count)]
     for texts in _texts(variables, _NAMES, path) if alone else ():

@@ -13,7 +13,7 @@ SPACES = " "
 _MISSING = re.compile(r"|-+|—|\.|\?|<?n\.?/?a\.?>?|nat|null|none|missing|#[\w/]+[!?]?|-?1\.#\w+|-?nan\(\w+\)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([., '’])\d{3})(?:\1\d{3})*(?:(?!\1)[.,](\d*))?")
 _CLOCK = re.compile(
-    r"\[?(?:(?P<days>\d{1,5}) days?,? |(?P<date>\d{1,4}[-./]\w{1,3}[-./]\d{1,4})(?:T|,? +|_))?"
+    r"\[?(?:(?P<days>\d{1,5}) days?,? |(?P<date>(?:\w{1,9}[-./, ]{1,2}){2,3}\d{1,4})(?:T|,? +|_))?"
     r"(?P<fields>\d{1,6}:\d\d?(?::\d\d?)?)(?:[.,:](?P<fraction>\d+))? ?(?P<half>[AP]M)?"
     r" ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?(?: \d[\d./-]+)?\]?",
     re.IGNORECASE,

@@ -91,6 +91,9 @@ def _is_units(row: Sequence[str], below_names: bool) -> bool:
     filled = [cell for cell in row if cell]
     if any(_is_lead(cell) or names_time(cell) for cell in filled):
         return False
+    # "Range, 10 V, 10 V" gives no unit.
+    if row[0] and not is_unit(row[0]) and any(cell[0].isdigit() for cell in filled):
+        return False
     if not below_names and not any(
         millivolts_per(cell) or seconds_per(cell) for cell in filled if cell != "V"
     ):

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from atrialab._lead_names import names_an_ecg_lead
 from atrialab.errors import InputError
@@ -13,6 +13,8 @@ from atrialab.io._tables._cells import SPACES, holds_whole_numbers, is_remark, k
 
 # A table of one column is split at a sign that it cannot hold.
 ONE_COLUMN = "\x1f"
+# pandas writes a missing sample as bare separators, and a spreadsheet an empty row.
+EMPTY_ROWS_OF_A_GAP = 4
 
 _LINES_SAMPLED = 40
 _CHARACTERS_SAMPLED = 2000
@@ -55,7 +57,7 @@ def find_separator(lines: Sequence[str]) -> str:
 def find_layout(lines: Sequence[str], separator: str) -> Layout:
     sample = [[kind(cell) for cell in split(line, separator)] for line in _sample(lines)]
     sample = [row for row in sample if any(cell in _VALUES for cell in row)]
-    if not sample:
+    if len(sample) < 2:
         raise InputError("it holds no rows of numbers; a table needs one column, or one row, for each lead")
     kinds = tuple(_usual(column) for column in zip_longest(*sample, fillvalue="missing"))
     widths = sorted(max(at for at, cell in enumerate(row) if cell != "text") + 1 for row in sample)
@@ -134,8 +136,14 @@ def _first_line(lines: Sequence[str], separator: str, kinds: Sequence[str], leas
         if not is_sample:
             break
         first -= 1
+    # A row of dashes is one of units that are not known.
+    first += first + 1 < len(numbered) and not "".join(numbered[first][1]).strip("- ")
     rows = [cells for _, cells in numbered[first : first + _LINES_SAMPLED]]
-    return numbered[first][0] + _is_numbered_heading(rows)
+    line = numbered[first][0]
+    if _is_numbered_heading(rows):
+        return line + 1
+    empty = sum(1 for _ in takewhile(lambda text: text and not text.strip(separator), reversed(lines[:line])))
+    return line - empty if empty >= EMPTY_ROWS_OF_A_GAP else line
 
 
 def _counts_up(cells: Sequence[str]) -> bool:

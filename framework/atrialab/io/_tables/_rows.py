@@ -9,12 +9,10 @@ import numpy as np
 
 from atrialab.errors import InputError
 from atrialab.io._tables._cells import SPACES, clock, is_remark, kind, number, split
-from atrialab.io._tables._layout import Layout
+from atrialab.io._tables._layout import EMPTY_ROWS_OF_A_GAP, Layout
 from atrialab.record import FloatArray
 
 _MOST_FOOTER_LINES = 50
-# pandas writes a missing sample as bare separators, and a spreadsheet an empty row.
-_EMPTY_ROWS_OF_A_GAP = 4
 
 
 class Rows:
@@ -84,7 +82,7 @@ class Rows:
         if any(self._layout.kinds[at] != "missing" for at in wrong) and len(self._held) < _MOST_FOOTER_LINES:
             self._held.append((line_number, cells))
             return []
-        gap = self._empty if self._empty >= _EMPTY_ROWS_OF_A_GAP else 0
+        gap = self._empty if self._empty >= EMPTY_ROWS_OF_A_GAP else 0
         self._skipped += self._empty - gap
         rows = [[math.nan] * len(values)] * gap
         for held_number, held in self._held:

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import tempfile
 import threading
 import weakref
@@ -14,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from atrialab.errors import InputError
+from atrialab.io._channels import is_channel_name
 from atrialab.io._headings import names_time
 from atrialab.io._source import Channel, Source
 from atrialab.io._tables._cells import is_remark, split
@@ -28,6 +30,7 @@ from atrialab.record import FloatArray
 
 _BYTES_SNIFFED = 1 << 16
 _LINES_OF_THE_HEAD = 1000
+_MOST_HEAD_LINES = 200_000
 _CELLS_AT_ONCE = 1 << 17
 _BYTES_IN_MEMORY = 1 << 25
 _MOST_COLUMNS_OF_A_SHORT_TABLE = 32
@@ -67,7 +70,7 @@ def open_table(path: Path) -> Source:
 
 
 def read_lines(lines: Iterator[str], separator: str | None = None) -> Source:
-    head = _rejoined(list(islice(lines, _LINES_OF_THE_HEAD)))
+    head = _rejoined(_head(lines))
     separator = separator or find_separator(head)
     widths = [len(split(line, separator)) for line in head if not is_remark(line)]
     if (
@@ -76,6 +79,19 @@ def read_lines(lines: Iterator[str], separator: str | None = None) -> Source:
     ):
         return _read_turned(head, separator)
     return _read_columns(head, lines, separator)
+
+
+def _head(lines: Iterator[str]) -> list[str]:
+    """Enough lines to show the layout, even if the recording begins with its electrodes off."""
+    head: list[str] = []
+    while block := list(islice(lines, _LINES_OF_THE_HEAD)):
+        head += block
+        if (
+            2 * sum(map(bool, map(re.compile(r"\d").search, block))) > len(block)
+            or len(head) > _MOST_HEAD_LINES
+        ):
+            break
+    return head
 
 
 def _rejoined(head: list[str]) -> list[str]:
@@ -132,7 +148,12 @@ def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: 
         Channel(name, unit, fs, spool.length if usual != "text" else 0)
         for (name, unit), usual in zip(headings, layout.kinds, strict=True)
     ]
-    kept = [at for at, (name, _) in enumerate(headings) if filled[at] or name]
+    # Whatever else stands over an empty column is a remark, and perhaps a patient's name.
+    kept = [
+        at
+        for at, (name, _) in enumerate(headings)
+        if filled[at] or is_channel_name(name) or (name and layout.kinds[at] == "text")
+    ]
     source = timed(Source(channels, fetch, notes=rows.notes()).only(kept))
     if all(channel.fs is None for channel in source.channels) and (fs := mentioned_rate(above)):
         note = (

@@ -1,7 +1,7 @@
 """Excel and OpenDocument workbooks, whose sheets are read as tables."""
 
 from dataclasses import replace
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from python_calamine import CalamineWorkbook
@@ -37,4 +37,6 @@ def _text(cell: object) -> str:
         return str(int(cell))
     if isinstance(cell, datetime | time):
         return cell.isoformat(timespec="microseconds")
+    if isinstance(cell, date):
+        return f"{cell} 00:00:00"
     return str(cell) if isinstance(cell, float | timedelta) else " ".join(str(cell).replace('"', "").split())
