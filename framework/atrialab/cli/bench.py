@@ -1,5 +1,6 @@
 """`atrialab bench`."""
 
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -157,10 +158,10 @@ def _numbers(texts: Texts, option: str) -> list[float] | None:
 def _pairs(texts: Texts, option: str, example: str) -> list[tuple[str, str]]:
     pairs: dict[str, str] = {}
     for text in texts or ():
-        name, _, value = (part.strip() for part in text.rpartition("="))
-        if not name or name in pairs:
+        pair = re.fullmatch(r"(.+?)\s*=\s*(.+)", text.strip())
+        if pair is None or pair[1] in pairs:
             raise InputError(f"cannot use {option} {text}; write each name once, as in {option} {example}")
-        pairs[name] = value
+        pairs[pair[1]] = pair[2]
     return list(pairs.items())
 
 

@@ -153,6 +153,7 @@ class Fingerprint:
             self._add_file(Path(origin))
             return
         # A plugin file's text comes with the run, and is in the line cache even where the file is missing.
+        linecache.checkcache(origin)
         text = "".join(linecache.getlines(origin))
         self._texts.add(digest(text))
         code = compile(text, origin, "exec", dont_inherit=True)

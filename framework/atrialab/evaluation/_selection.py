@@ -83,17 +83,18 @@ def _own_entries(name: str, items: list[Any]) -> list[Entry]:
             f"the data set {name} must be a folder, or a list of atrialab.datasets.Case or Entry"
         )
     found = [
-        item if isinstance(item, Entry) else _entry_of(item, number) for number, item in enumerate(items)
+        item if isinstance(item, Entry) else _entry_of(item, name, number)
+        for number, item in enumerate(items)
     ]
     if len({entry.name for entry in found}) < len(found):
         raise InputError(f"the data set {name} gives two records the same name; make the names unique")
     return found
 
 
-def _entry_of(case: Case, number: int) -> Entry:
+def _entry_of(case: Case, dataset: str, number: int) -> Entry:
     name = case.record.name or str(number + 1)
     load = partial(Case, case.record, case.truth, case.marks)
-    return Entry(name=name, patient=name, rhythm="unlabelled", load=load)
+    return Entry(name=name, patient=f"{dataset}-{name}", rhythm="unlabelled", load=load)
 
 
 def _matches(name: str, patterns: Sequence[str]) -> bool:

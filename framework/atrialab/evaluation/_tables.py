@@ -35,7 +35,7 @@ def tidy_records(rows: pd.DataFrame) -> pd.DataFrame:
     """The same columns in every run, with each lead's and each validator's figures in the middle."""
     table = rows.reindex(columns=[*_NAMES, *_SCORES, *_further(rows), *_ACCOUNT])
     table["stored"] = table["stored"].eq(True)
-    table["checksum"] = table["checksum"].fillna("")
+    table["checksum"] = table["checksum"].astype(object).fillna("")
     return table.astype(
         dict.fromkeys((*_SCORES, "mark_start", "mark_end"), float) | dict.fromkeys(_WHOLE, "Int64")
     )

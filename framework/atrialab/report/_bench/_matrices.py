@@ -58,7 +58,7 @@ def by_rhythm(board: Board, rhythms: pd.DataFrame) -> Iterator[Matrix]:
     for rhythm, group in field[field["method"].isin(methods)].groupby("rhythm"):
         scores = ["r"] if board.score == "r" else ["no_wave", "flutter_rate", "f1"]
         if score := next((name for name in scores if group[name].notna().any()), None):
-            headings.append((rhythm, f"{_SCORE_NAMES.get(score, score)}, {group['records'].max()} records"))
+            headings.append((rhythm, f"{_SCORE_NAMES.get(score, score)}, n = {group['records'].max()}"))
             columns.append({row["method"]: _score_cell(row, score) for row in group.to_dict("records")})
     if board.score and columns:
         yield Matrix(board.title, headings, [(name, [cells[name] for cells in columns]) for name in methods])
@@ -113,7 +113,7 @@ def paired_tests(comparisons: pd.DataFrame) -> Iterator[dict[str, Any]]:
         zero = round(-100 * least / span, 1)
         yield {
             "title": f"{dataset}: {_SCORE_NAMES[score]}",
-            "score": score,
+            "dataset": dataset,
             "rows": rows,
             "zero": zero,
             "pairs": len(family),

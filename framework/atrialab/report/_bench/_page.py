@@ -22,6 +22,10 @@ def render_page(run: Run, boards: list[Board], manifest: dict[str, Any]) -> str:
     first, main = str(run.plan.conditions[0]), [board for board in boards if board.condition in plain]
     methods = [contender.name for contender in run.plan.contenders]
     summary, rhythms, comparisons = run.summary, run.rhythms, run.comparisons
+    paired: dict[str, list[_geometry.Chart]] = {}
+    for board in main:
+        if board.condition == first:
+            paired.setdefault(board.dataset, []).extend(_charts.paired(board, run.records))
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -43,7 +47,7 @@ def render_page(run: Run, boards: list[Board], manifest: dict[str, Any]) -> str:
         by_rhythm=[m for b in main for m in (*_matrices.by_rhythm(b, rhythms), *_matrices.by_lead(b))],
         validators=list(_matrices.validators(rhythms[rhythms["condition"] == first])),
         tests=list(_matrices.paired_tests(comparisons[comparisons["condition"] == first])),
-        paired=[chart for b in main if b.condition == first for chart in _charts.paired(b, run.records)],
+        paired=paired,
         time=[chart for board in main for chart in _charts.against_time(board)],
         noise=[chart for board in main for chart in _charts.against_noise(board, summary)],
         marks=[chart for board in main for chart in _charts.against_marks(board, summary)],

@@ -24,7 +24,7 @@ def print_run(run: Run) -> None:
 
 
 def _print_table(title: str, lines: list[list[str]], text_column: int) -> None:
-    lines = [[printable(cell) for cell in line] for line in lines]
+    lines = [[printable(cell).replace("−", "-") for cell in line] for line in lines]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     widths_and_sides = [f"{'<' if n == text_column else '>'}{width}" for n, width in enumerate(widths)]
     rows = ("  ".join(map(format, line, widths_and_sides)) for line in lines)
