@@ -89,7 +89,7 @@ def _batch(rng: Generator, examples: list[Example]) -> list[torch.Tensor]:
 
 
 def _model_labelled(source: Source, network: Network) -> Source:
-    """A recording in sinus rhythm that nobody labelled gets the waves on which the network and its beats agree."""
+    """An unlabelled sinus recording gets the waves on which the network and its own beats agree."""
     if source.dataset != "chapman" or source.rhythm != "organised":
         return source
     return carried(source, detect_waves(Record(source.signal, FS), (), 2, 0.6, network).times)

@@ -39,13 +39,16 @@ def resequenced(
     rate_memory = 0.8 * np.median(steps) + 0.2 * np.roll(steps, 1).clip(0.25, 2)
     slowing = np.clip((rate_memory / own_step) ** 0.4 * rng.uniform(0.9, 1.15), 0.55, 1.4)
     own_end = np.minimum(0.45 * np.sqrt(own_step), own_step - _BEFORE_QRS - 0.01)
-    t_end = _QRS_END + (own_end - _QRS_END) * slowing
+    widening = rng.uniform(1, 1.5) if rng.random() < 0.25 else 1.0
+    qrs_end = _QRS_END * widening
+    t_end = qrs_end + (own_end - _QRS_END) * slowing
     diastole_speed = np.minimum(
         (own_step - _BEFORE_QRS - own_end) / np.maximum(steps - _BEFORE_QRS - t_end, 1e-3), 1
     )
 
     def drawn(beat: FloatArray, since: FloatArray) -> FloatArray:
-        own = np.minimum(since, _QRS_END) + (np.clip(since, _QRS_END, t_end[beat]) - _QRS_END) / slowing[beat]
+        own = np.minimum(since, qrs_end) / widening
+        own += (np.clip(since, qrs_end, t_end[beat]) - qrs_end) / slowing[beat]
         own += np.maximum(since - t_end[beat], 0) * diastole_speed[beat]
         return read_at(host.signal, origin[beat] + own) * gains[beat]
 
@@ -56,7 +59,7 @@ def resequenced(
     jumps = drawn(numbers, steps - _BEFORE_QRS) - np.roll(levels, -1, axis=0)
     beat = np.clip(np.searchsorted(at - _BEFORE_QRS, times) - 1, 0, None)
     since = np.maximum(times - at[beat], -_BEFORE_QRS)
-    # A beat that is cut short fades quickly into the next; a mere difference of level is spread over the beat.
+    # A beat that is cut short fades quickly into the next; a mere step in level is spread over the beat.
     seam = np.where(steps - _BEFORE_QRS < t_end, _SEAM, steps)[beat]
     ramp = np.clip(1 - (steps[beat] - _BEFORE_QRS - since) / seam, 0, 1)
     signal = drawn(beat, since) - (ramp * ramp * (3 - 2 * ramp))[:, None] * jumps[beat]
@@ -80,6 +83,16 @@ def _wide_beat(rng: Generator, leads: int) -> FloatArray:
     return beat - rng.uniform(0.15, 0.4) * t_wave * (main + 0.3 * other)
 
 
+def changed_repolarisation(rng: Generator, signal: FloatArray, beats: FloatArray) -> None:
+    """Adds a broad hump after every beat: a shifted ST segment, a taller or notched T wave, or a U wave."""
+    times = np.arange(0, 0.8, 1 / FS)
+    centre = rng.uniform(0.12, 0.52) * np.sqrt(np.median(np.diff(beats)))
+    width = rng.uniform(0.03, 0.08)
+    size = log_uniform(rng, 0.4, 3) * width / (1 + 4 * max(centre - 0.3, 0))
+    hump = _bell(times, centre, width) * np.minimum(times / 0.05, 1)[:, None]
+    add_at(signal, hump * rng.normal(0, size, signal.shape[1]), beats, rng.normal(1, 0.08, len(beats)))
+
+
 def add_at(signal: FloatArray, shape: FloatArray, starts: FloatArray, gains: FloatArray) -> None:
     """Add `shape`, beginning at each of these times in seconds."""
     for start, gain in zip(starts, gains, strict=False):
@@ -90,14 +103,14 @@ def add_at(signal: FloatArray, shape: FloatArray, starts: FloatArray, gains: Flo
 
 
 def varied(rng: Generator, wave: Wave, leads: int, ectopic: bool) -> Wave:
-    """Another person's wave: wider or narrower, larger or smaller, turned, perhaps with its repolarisation."""
+    """Another person's wave: of another width and size, turned, and perhaps with its repolarisation."""
     own_leads = wave.shape.shape[1]
     mixing = rng.standard_normal((own_leads, leads)) / np.sqrt(own_leads)
     if own_leads == leads and not ectopic:
         mixing = np.eye(leads) + rng.uniform(0, 0.4) * mixing
     shape = wave.shape @ mixing
-    shape *= np.sqrt(np.mean(wave.shape**2) / np.mean(shape**2)) * np.exp(rng.normal(0.05, 0.3))
-    width = log_uniform(rng, 0.8, 1.2)
+    shape *= np.sqrt(np.mean(wave.shape**2) / np.mean(shape**2)) * np.exp(rng.normal(-0.05, 0.38))
+    width = log_uniform(rng, 0.78, 1.3)
     shape = read_at(np.pad(shape, ((0, 75), (0, 0))), np.arange(len(shape) + 70) / FS / width)
     if rng.random() < 0.4:
         after = _bell(np.arange(len(shape)) / FS, wave.peak * width + 0.14, 0.055)
@@ -137,13 +150,15 @@ def fibrillation(rng: Generator, spectra: FloatArray, times: FloatArray, leads: 
         shuffled = np.fft.irfft(spectra * np.exp(2j * np.pi * rng.random((len(spectra), 1))), axis=0)
         own = read_at(shuffled, (times * rng.uniform(0.85, 1.15)) % (len(shuffled) / FS))
         return own[:, -leads:] * log_uniform(rng, 0.7, 2)
-    total, centre = np.zeros((len(times), leads)), rng.uniform(4.5, 9)
-    for _ in range(rng.integers(1, 4)):
-        rate = (
-            centre
-            + rng.normal(0, 0.4)
-            + rng.uniform(0.25, 1.1) * _drift(rng, times, log_uniform(rng, 0.2, 2))
-        )
-        size = 1 + rng.uniform(0.1, 0.5) * _drift(rng, times, log_uniform(rng, 0.3, 2))
-        total += _harmonics(rng, np.cumsum(rate) / FS, leads) * size[:, None]
-    return total * log_uniform(rng, 0.01, 0.07) / total.std()
+    total, centre = np.zeros((len(times), leads)), rng.uniform(4.2, 9)
+    for _ in range(rng.choice((1, 1, 2, 3))):
+        wander = log_uniform(rng, 0.2, 1.1) * _drift(rng, times, log_uniform(rng, 0.2, 3))
+        size = 1 + rng.uniform(0.1, 0.5) * _drift(rng, times, log_uniform(rng, 0.3, 3))
+        total += _harmonics(rng, np.cumsum(centre + rng.normal(0, 0.3) + wander) / FS, leads) * size[:, None]
+    return total * log_uniform(rng, 0.01, 0.08) / total.std()
+
+
+def ventricular_flutter(rng: Generator, times: FloatArray, leads: int) -> FloatArray:
+    rate = rng.uniform(2.5, 6) * (1 + rng.uniform(0.02, 0.15) * _drift(rng, times, 0.7))
+    size = log_uniform(rng, 0.3, 0.9) * (1 + rng.uniform(0, 0.4) * _drift(rng, times, 1.0))
+    return _harmonics(rng, np.cumsum(rate) / FS, leads) * size[:, None]

@@ -29,7 +29,7 @@ class Model(nn.Module):
             self.biases[name] = nn.Parameter(torch.zeros(layer.outputs))
 
     def forward(self, leads: Tensor, pooling: Tensor, channels: Tensor) -> tuple[Tensor, Tensor]:
-        """`leads` holds all examples' leads end to end, and `pooling` (examples, leads) averages each one's."""
+        """`leads` holds those of all examples, and `pooling` (examples, leads) averages each one's."""
         padded = functional.pad(leads.flatten(1), (BANK_TAPS - 2, BANK_TAPS - 2))
         windows = padded.unfold(1, 2 * BANK_TAPS, 4).contiguous()
         answers = [windows @ half for half in self.bank.chunk(2, dim=1)]
@@ -73,4 +73,4 @@ def loss_of(waves: Tensor, rhythm: Tensor, targets: Tensor) -> Tensor:
     classes = functional.cross_entropy(
         rhythm.transpose(1, 2), labels, ignore_index=UNKNOWN_RHYTHM, label_smoothing=0.01
     )
-    return torch.stack((presence, 1.5 * (errors * wanted.isfinite()).mean(), 0.1 * classes))
+    return torch.stack((presence, 1.5 * (errors * wanted.isfinite()).mean(), 0.15 * classes))

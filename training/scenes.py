@@ -17,6 +17,11 @@ from training.waves import Wave, split, split_fibrillation
 Item = TypeVar("Item")
 UNKNOWN_RHYTHM = -1
 
+_REAL_SHARES = {"ludb": 14, "chapman": 9, "qtdb": 8, "pwave": 5, "fibrillation": 10, "flutter": 1}
+_SHARES = {**_REAL_SHARES, "hosted": 23, "free": 26, "simulated": 4}
+# A junctional wave that stays inside every QRS leaves no trace, and would only teach guessing.
+_SIMULATED = [rhythm for rhythm in datasets.RHYTHMS if rhythm != "junctional"]
+
 
 @dataclass(frozen=True, eq=False)
 class Scene:
@@ -59,24 +64,20 @@ class Stock:
         self._beat_donors = [(donor, usable) for donor, usable in paired if len(usable) >= 2]
 
     def scene(self, rng: Generator, duration: float) -> Scene:
-        kind = pick(
-            rng,
-            ludb=14,
-            chapman=6,
-            qtdb=8,
-            pwave=5,
-            fibrillation=9,
-            flutter=2,
-            hosted=26,
-            free=25,
-            simulated=5,
-        )
+        scene = self._plain_scene(rng, duration)
+        if rng.random() < 0.25 and len(scene.beats) > 1:
+            chambers.changed_repolarisation(rng, scene.signal, scene.beats)
+        return _interrupted(rng, scene) if rng.random() < 0.03 else scene
+
+    def _plain_scene(self, rng: Generator, duration: float) -> Scene:
+        kind = pick(rng, **_SHARES)
+
         if kind == "hosted":
             return self._hosted(rng, duration)
         if kind == "free":
             return self._free(rng, duration)
         if kind == "simulated":
-            rhythm = one_of(rng, list(datasets.RHYTHMS))
+            rhythm = one_of(rng, _SIMULATED)
             case = datasets.simulate(rhythm, duration=duration, fs=FS, seed=int(rng.integers(1000, 1 << 30)))
             return _excerpt(rng, source_of(case, kind, rhythm), duration)
         return _excerpt(rng, one_of(rng, self._real[kind]), duration)
@@ -131,7 +132,7 @@ class Stock:
 
 def _excerpt(rng: Generator, source: Source, duration: float) -> Scene:
     """A part of a recording, played a little faster or slower."""
-    speed = log_uniform(rng, 0.82, 1.22)
+    speed = log_uniform(rng, 0.8, 1.3)
     span = min(duration * speed, source.duration)
     start = rng.uniform(0, source.duration - span)
     bounded = source.waves[np.isfinite(source.waves[:, 1]), 0]
@@ -145,4 +146,22 @@ def _excerpt(rng: Generator, source: Source, duration: float) -> Scene:
         source.known[np.minimum((times * FS).astype(int), len(source.known) - 1)],
         np.full(len(times), RHYTHMS.index(source.rhythm)),
         beats[(beats > 0) & (beats < span / speed)],
+    )
+
+
+def _interrupted(rng: Generator, scene: Scene) -> Scene:
+    """For a while, or throughout, no atrial wave can be seen: ventricular flutter, a gap, or only noise."""
+    times = np.arange(len(scene.signal)) / FS
+    middle, half = rng.uniform(0, times[-1]), log_uniform(rng, 0.15, 10)
+    cover = np.clip((half - abs(times - middle)) / 0.05, 0, 1)[:, None]
+    instead = rng.normal(0, log_uniform(rng, 0.001, 0.1), scene.signal.shape)
+    if half > 1 and rng.random() < 0.5:
+        instead += chambers.ventricular_flutter(rng, times, scene.signal.shape[1])
+    covered = cover[:, 0] > 0
+    return Scene(
+        scene.signal * (1 - cover) + instead * cover,
+        scene.waves[abs(scene.waves[:, 0] - middle) > half],
+        scene.known | covered,
+        np.where(covered & (half > 1), RHYTHMS.index("organised"), scene.rhythm),
+        scene.beats[abs(scene.beats - middle) > half],
     )

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atrialab import FloatArray, Preprocessing, Record, datasets, dsp
+from atrialab_plugins._waves._flutter import find_flutter
+from atrialab_plugins._waves._trace import Trace
 
 FS = 250.0
 DATASETS = ("ludb", "chapman", "qtdb", "pwave")
@@ -16,6 +18,7 @@ HELD_OUT = FOLDS
 _LUDB_FOLDS = {1: 0, 5: 1, 7: 2}
 _PWAVE_FOLDS = {"100": 0, "207": 0, "119": 1, "231": 2}
 _LONGEST_PR = 0.4
+_LEAST_PERIODICITY = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +65,7 @@ def load_sources(data: Path, left_out: int | None) -> list[Source]:
         for entry, fold in zip(entries, folds_of(dataset, entries), strict=True):
             if fold not in (HELD_OUT, left_out):
                 sources.append(_masked(source_of(entry.load(), dataset, entry.rhythm)))
-    return sources
+    return [source for source in sources if source.rhythm != "flutter" or _is_periodic(source)]
 
 
 def source_of(case: datasets.Case, dataset: str, rhythm: str) -> Source:
@@ -81,6 +84,12 @@ def source_of(case: datasets.Case, dataset: str, rhythm: str) -> Source:
         for start, end in [(0, record.duration)] if truth.scored is None else truth.scored:
             known[samples(start, end)] = True
     return Source(dataset, rhythm, signal.astype(np.float32), beats.times, beats.groups, waves, known)
+
+
+def _is_periodic(source: Source) -> bool:
+    """Half of the recordings labelled as flutter show only coarse, irregular waves."""
+    trace = Trace(Record(source.signal, FS))
+    return find_flutter(trace.view(0, len(trace.signal)), np.empty(0)).periodicity > _LEAST_PERIODICITY
 
 
 def _masked(source: Source) -> Source:

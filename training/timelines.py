@@ -65,7 +65,7 @@ def _atria(rng: Generator, duration: float, interval: float) -> list[tuple[float
 
 def _delay(rng: Generator) -> float:
     """From a wave's peak to the middle of its QRS."""
-    return rng.uniform(0.09, 0.2) if rng.random() < 0.6 else rng.uniform(0.16, 0.42)
+    return rng.uniform(0.09, 0.2) if rng.random() < 0.65 else rng.uniform(0.16, 0.42)
 
 
 def _conducted(
@@ -99,21 +99,21 @@ def _all(times: FloatArray, shape: int = 0) -> list[tuple[float, int]]:
 
 
 def _flutter_cycles(rng: Generator, duration: float) -> FloatArray:
-    return steady(rng, duration, 60 / rng.uniform(205, 360), log_uniform(rng, 0.002, 0.025))
+    return steady(rng, duration, 60 / rng.uniform(205, 355), log_uniform(rng, 0.002, 0.014))
 
 
 def free_timeline(rng: Generator, duration: float) -> Timeline:
     """Any rhythm of both chambers."""
     kind = pick(
         rng,
-        none=36,
-        wenckebach=7,
-        mobitz=4,
-        fixed=10,
-        dissociated=14,
-        junctional=6,
-        flutter=11,
-        fibrillation=12,
+        none=46,
+        wenckebach=5,
+        mobitz=3,
+        fixed=6,
+        dissociated=11,
+        junctional=8,
+        flutter=8,
+        fibrillation=13,
     )
     if kind == "fibrillation":
         mean, spread = log_uniform(rng, 0.36, 1.4), rng.uniform(0.1, 0.3)
@@ -140,12 +140,12 @@ def free_timeline(rng: Generator, duration: float) -> Timeline:
 
 
 def _retrograde(rng: Generator, beats: FloatArray) -> list[tuple[float, int]]:
-    return _all(beats + rng.uniform(0.05, 0.2), 1) if rng.random() < 0.5 else []
+    return _all(beats + rng.uniform(0.07, 0.2), 1) if rng.random() < 0.3 else []
 
 
 def timeline_around(rng: Generator, beats: FloatArray, duration: float) -> Timeline:
     """Any atrial rhythm that could go with these beats."""
-    kind = pick(rng, dissociated=36, fixed=28, conducted=12, junctional=4, flutter=10, fibrillation=10)
+    kind = pick(rng, dissociated=28, fixed=19, conducted=26, junctional=5, flutter=9, fibrillation=13)
     usual = float(np.median(np.diff(beats)))
     beats = np.concatenate(
         (beats[0] - usual * np.arange(2, 0, -1), beats, beats[-1] + usual * np.arange(1, 3))

@@ -41,7 +41,7 @@ def _best_fits(source: Source, model: FloatArray, guesses: FloatArray) -> tuple[
 
 
 def carried(source: Source, seeds: FloatArray) -> Source:
-    """Label the unlabelled beats that come on time and have a wave like the seeds at the seeds' PR interval."""
+    """Label the further beats that come on time and have a wave like the seeds, at their PR interval."""
     beats = source.beats
     following = np.minimum(np.searchsorted(beats, seeds), len(beats) - 1)
     leads_by = beats[following] - seeds

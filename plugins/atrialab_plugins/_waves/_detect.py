@@ -6,8 +6,8 @@ import numpy as np
 
 from atrialab import Detection, FloatArray, InputError, Marks, NotApplicable, Record
 from atrialab_plugins._waves._evidence import Evidence, Shape
-from atrialab_plugins._waves._flutter import flutter_waves
-from atrialab_plugins._waves._network import RHYTHMS, Network, trained_network
+from atrialab_plugins._waves._flutter import find_flutter
+from atrialab_plugins._waves._network import Network, trained_network
 from atrialab_plugins._waves._rhythm import Span, rhythm_spans
 from atrialab_plugins._waves._search import LEAST_CONFIDENCE, Mark, Search, without_doubles
 from atrialab_plugins._waves._trace import Stretch, Trace
@@ -15,6 +15,9 @@ from atrialab_plugins._waves._view import RATE, STRIDE, Singles
 
 _LOWEST_RATE = 50.0
 _SHORTEST_WAVE = 0.04
+_SHORTEST_CYCLE = 0.12
+# Waves less periodic than this are coarse fibrillation.
+_LEAST_FLUTTER_CONFIDENCE = 0.68
 _REASONS = {
     "organised": "no atrial wave stands out",
     "flutter": "flutter, with no wave that stands out",
@@ -35,13 +38,17 @@ def detect_waves(
     if not len(trace.beats) and not marks:
         return _detection(np.empty((0, 4)), [Span("none", 0.0, record.duration)], trace, record.duration)
     waves, logits = _search(trace, marked, looks, network or trained_network())
-    spans = rhythm_spans(logits, record.duration)
-    found = [np.empty((0, 4))]
-    for span in spans:
+    spans, found = [], [np.empty((0, 4))]
+    for span in rhythm_spans(logits, record.duration):
         if span.rhythm == "organised":
             found.append(_between(waves, span.start, span.end))
         elif span.rhythm == "flutter":
-            found += _flutter_in(span, trace, marked, logits)
+            cycles = _flutter_in(span, trace, marked)
+            if len(cycles) and cycles[:, 3].mean() >= _LEAST_FLUTTER_CONFIDENCE:
+                found.append(cycles)
+            else:
+                span = span._replace(rhythm="fibrillation")
+        spans.append(span)
     waves = np.concatenate(found)
     return _detection(waves[waves[:, 3] >= threshold], spans, trace, record.duration)
 
@@ -69,16 +76,13 @@ def _marked_shape(trace: Trace, marked: FloatArray) -> Shape:
     return Evidence(trace.view(stretch.start, stretch.stop)).shape_of(times, np.ones(len(times)))
 
 
-def _flutter_in(span: Span, trace: Trace, marked: FloatArray, logits: Singles) -> list[FloatArray]:
-    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
-    belief = odds[:, RHYTHMS.index("flutter")] / odds.sum(axis=1)
+def _flutter_in(span: Span, trace: Trace, marked: FloatArray) -> FloatArray:
     found = []
     for stretch in trace.stretches(round(span.start * RATE), round(span.end * RATE)):
-        waves = flutter_waves(trace.view(stretch.start, stretch.stop), _inside(marked, stretch))
-        confidence = belief[stretch.core_start // STRIDE : -(-stretch.core_stop // STRIDE)].mean()
-        waves = np.column_stack((waves + stretch.start / RATE, np.full(len(waves), 0.5 + confidence / 2)))
+        waves, periodicity = find_flutter(trace.view(stretch.start, stretch.stop), _inside(marked, stretch))
+        waves = np.column_stack((waves + stretch.start / RATE, np.full(len(waves), (1 + periodicity) / 2)))
         found.append(_between(waves, stretch.core_start / RATE, stretch.core_stop / RATE))
-    return found
+    return without_doubles(np.concatenate(found), _SHORTEST_CYCLE)
 
 
 def _inside(times: FloatArray, stretch: Stretch) -> FloatArray:

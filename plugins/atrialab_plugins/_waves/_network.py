@@ -83,7 +83,7 @@ class Network:
         }
 
     def inputs_for(self, view: View) -> Singles:
-        """The input frames with no evidence yet. Squares pooled over leads ignore their order and polarity."""
+        """The input frames, with no evidence yet. Pooled squares ignore the leads' order and polarity."""
         half = BANK_FILTERS // 2
         pairs = np.stack((view.signal, view.residual), axis=-1)
         energy = np.stack([self._bank(pair) for pair in pairs])

@@ -13,6 +13,8 @@ _STEPS_POOLED = 4
 # In log-odds times seconds: a change of rhythm needs a few seconds of clear evidence.
 _COST_OF_A_CHANGE = 8.0
 _STRONGEST_EVIDENCE = 4.0
+# Flutter is rarer in patients than in training, and calling it wrongly invents five waves a second.
+_FLUTTER_DOUBT = 2.5
 
 
 class Span(NamedTuple):
@@ -23,6 +25,7 @@ class Span(NamedTuple):
 
 def rhythm_spans(logits: Singles, duration: float) -> list[Span]:
     """The likeliest sequence of rhythms, from the network's logits for each stride of the record."""
+    logits = logits - _FLUTTER_DOUBT * (np.array(RHYTHMS) == "flutter")
     costs = np.minimum(logits.max(axis=1, keepdims=True) - logits, _STRONGEST_EVIDENCE) * _STEP
     path = _cheapest_path(np.add.reduceat(costs, np.arange(0, len(costs), _STEPS_POOLED)))
     starts = np.flatnonzero(np.diff(path, prepend=-1))

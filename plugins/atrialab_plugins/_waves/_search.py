@@ -11,7 +11,7 @@ from atrialab_plugins._waves._network import DISTANCE_UNIT, Network
 from atrialab_plugins._waves._view import FRAME_RATE, Singles, View
 
 # The atria cannot fire again sooner than this.
-REFRACTORY = 0.16
+_REFRACTORY = 0.16
 
 _BELIEVED = 0.4
 LEAST_CONFIDENCE = 0.15
@@ -64,7 +64,7 @@ class Search:
         return self.evidence.channels(self.evidence.shape_of(times, belief), times, belief, mark)
 
     def run(self, looks: int, mark: Mark | None = None) -> Reading:
-        """Look up to `looks` times, each with the last one's waves as evidence. The first has only the mark."""
+        """Look up to `looks` times. The evidence is first the mark, if any, then the last look's waves."""
         reading = self.look() if mark is None else self.look(self.channels_of(mark))
         for _ in range(looks - 1):
             channels = self.channels_from(reading, None if mark is None else mark.times)
@@ -98,9 +98,9 @@ def _waves_in(heads: Singles, duration: float) -> FloatArray:
     return without_doubles(waves[(waves[:, 0] >= 0) & (waves[:, 0] < duration)])
 
 
-def without_doubles(waves: FloatArray) -> FloatArray:
+def without_doubles(waves: FloatArray, closest: float = _REFRACTORY) -> FloatArray:
     """Sorted waves, keeping the surer of any two that are closer than the atria allow."""
     waves = waves[np.argsort(waves[:, 0])]
-    while len(close := np.flatnonzero(np.diff(waves[:, 0]) < REFRACTORY)):
+    while len(close := np.flatnonzero(np.diff(waves[:, 0]) < closest)):
         waves = np.delete(waves, close + (waves[close, 3] >= waves[close + 1, 3]), axis=0)
     return waves
