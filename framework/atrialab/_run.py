@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from atrialab import _returns
-from atrialab._declare import Method
+from atrialab._declare import Method, declaration_of
 from atrialab._marks import MarksSpec, checked_marks, mark_on_best_wave
 from atrialab._pipeline import Pipeline, Stage, parse_pipeline, require_complete
 from atrialab._prepare import Prepared
@@ -45,7 +45,9 @@ def run_pipeline(
             _run_stage(stage, prepared, outcome, seed)
         except MethodError as error:
             method = stage.method
-            origin = default_registry().origins.get(method, method.function.__module__)
+            # A worker gets a copy of the declaration, and the registry knows only the original.
+            registered = declaration_of(method.function) or method
+            origin = default_registry().origins.get(registered, method.function.__module__)
             raise MethodError(f"{method.kind} {method.name!r} of {origin}: {error}") from None
     return outcome
 

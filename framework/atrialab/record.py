@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -18,6 +19,7 @@ Marks: TypeAlias = tuple[tuple[float, float], ...]
 
 # More columns than this, and than rows, is a signal handed over as leads × samples.
 _MOST_LEADS_OF_A_WIDE_ARRAY = 16
+_TIME_COLUMN = re.compile(r"\s*(t|time|timestamp|seconds?|samples?)(?![a-z0-9])", re.IGNORECASE)
 
 
 def frozen(values: ArrayLike) -> FloatArray:
@@ -46,9 +48,8 @@ class Record:
     def __init__(
         self, signal: ArrayLike, fs: float, leads: Sequence[str] | None = None, name: str = ""
     ) -> None:
+        leads = _column_names(signal) if leads is None else leads
         samples = _checked_samples(signal)
-        if leads is None and all(isinstance(column, str) for column in getattr(signal, "columns", [0])):
-            leads = list(signal.columns)  # type: ignore[union-attr]
         self._fill(samples, _checked_rate(fs), _checked_names(leads, samples.shape[1]), name)
 
     def _fill(self, signal: FloatArray, fs: float, leads: tuple[str, ...], name: str) -> None:
@@ -103,6 +104,18 @@ class Record:
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
         return f"<Record{name}: {self.duration:g} s at {self.fs:g} Hz, leads {', '.join(self.leads)}>"
+
+
+def _column_names(table: Any) -> list[str] | None:
+    columns = list(getattr(table, "columns", [0]))
+    if not all(isinstance(column, str) for column in columns):
+        return None
+    for column in columns:
+        if _TIME_COLUMN.match(column):
+            raise InputError(
+                f"the column {column!r} is no lead; drop it, or let atrialab.read take the table"
+            )
+    return columns
 
 
 def _checked_samples(signal: ArrayLike) -> FloatArray:

@@ -81,3 +81,9 @@ def test_a_detection_is_frozen_and_reads_well():
     assert not found.times.flags.writeable
     assert "3 waves from 1.00 to 2.00 s, 120 a minute" in repr(found)
     assert "0 waves (fibrillation)" in repr(Detection([], details={"reason": "fibrillation"}))
+
+
+def test_a_time_column_is_not_taken_for_a_lead():
+    table = pd.DataFrame({"Time (s)": [0.0, 0.002], "II": [0.1, 0.2]})
+    with pytest.raises(InputError, match=r"atrialab\.read"):
+        Record(table, fs=500)
