@@ -79,6 +79,8 @@ def _wide_beat(rng: Generator, leads: int) -> FloatArray:
     width, t_peak = rng.uniform(0.017, 0.034), rng.uniform(0.22, 0.34)
     beat = _bell(times, 0, width) * main + 0.5 * _bell(times, rng.uniform(-0.04, 0.05), 0.7 * width) * late
     beat += 0.2 * _bell(times, rng.uniform(-0.03, 0.04), 0.009) * notch
+    if rng.random() < 0.3:
+        beat += _bell(times, -rng.uniform(0.06, 0.1), 0.004) * other * log_uniform(rng, 0.1, 1)
     t_wave = _bell(times, t_peak, rng.uniform(0.04, 0.06)) + 0.5 * _bell(times, 0.65 * t_peak, 0.06)
     return beat - rng.uniform(0.15, 0.4) * t_wave * (main + 0.3 * other)
 
@@ -137,11 +139,16 @@ def _drift(rng: Generator, times: FloatArray, pace: float) -> FloatArray:
     return np.interp(times, knots, rng.standard_normal(len(knots)))
 
 
-def flutter(rng: Generator, starts: FloatArray, times: FloatArray, leads: int) -> FloatArray:
-    wave = _harmonics(rng, np.interp(times, starts, np.arange(len(starts))), leads)
-    return (
-        wave * (log_uniform(rng, 0.018, 0.11) * (1 + rng.uniform(0, 0.1) * _drift(rng, times, 1.5)))[:, None]
-    )
+def flutter(rng: Generator, starts: FloatArray, times: FloatArray, wave: Wave) -> FloatArray:
+    """A continuous undulation, or as in atypical flutter a train of separate waves."""
+    leads = wave.shape.shape[1]
+    if rng.random() < 0.25:
+        train = np.zeros((len(times), leads))
+        add_at(train, wave.shape * rng.uniform(1, 2), starts, np.ones(len(starts)))
+        return train - train.mean(axis=0)
+    cycles = _harmonics(rng, np.interp(times, starts, np.arange(len(starts))), leads)
+    size = log_uniform(rng, 0.018, 0.11) * (1 + rng.uniform(0, 0.1) * _drift(rng, times, 1.5))
+    return cycles * size[:, None]
 
 
 def fibrillation(rng: Generator, spectra: FloatArray, times: FloatArray, leads: int) -> FloatArray:
@@ -155,7 +162,7 @@ def fibrillation(rng: Generator, spectra: FloatArray, times: FloatArray, leads: 
         wander = log_uniform(rng, 0.2, 1.1) * _drift(rng, times, log_uniform(rng, 0.2, 3))
         size = 1 + rng.uniform(0.1, 0.5) * _drift(rng, times, log_uniform(rng, 0.3, 3))
         total += _harmonics(rng, np.cumsum(centre + rng.normal(0, 0.3) + wander) / FS, leads) * size[:, None]
-    return total * log_uniform(rng, 0.01, 0.08) / total.std()
+    return total * log_uniform(rng, 0.01, 0.11) / total.std()
 
 
 def ventricular_flutter(rng: Generator, times: FloatArray, leads: int) -> FloatArray:

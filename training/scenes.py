@@ -11,13 +11,14 @@ from atrialab import FloatArray, datasets
 from atrialab_plugins._waves._network import RHYTHMS
 from training import chambers
 from training.sources import FS, Source, source_of
-from training.timelines import Timeline, free_timeline, log_uniform, pick, timeline_around
+from training.timelines import LEAD_IN, Timeline, free_timeline, log_uniform, pick, timeline_around
 from training.waves import Wave, split, split_fibrillation
 
 Item = TypeVar("Item")
 UNKNOWN_RHYTHM = -1
+_HANDOVER = 0.35
 
-_REAL_SHARES = {"ludb": 14, "chapman": 9, "qtdb": 8, "pwave": 5, "fibrillation": 10, "flutter": 1}
+_REAL_SHARES = {"ludb": 14, "chapman": 9, "qtdb": 8, "pwave": 5, "fibrillation": 10, "flutter": 2}
 _SHARES = {**_REAL_SHARES, "hosted": 23, "free": 26, "simulated": 4}
 # A junctional wave that stays inside every QRS leaves no trace, and would only teach guessing.
 _SIMULATED = [rhythm for rhythm in datasets.RHYTHMS if rhythm != "junctional"]
@@ -87,21 +88,33 @@ class Stock:
         scene = _excerpt(rng, one_of(rng, self._hosts), duration)
         if len(scene.beats) < 2:
             return scene
-        return self._with_atria(rng, scene, timeline_around(rng, scene.beats, duration), 0, duration)
+        return self._with_atria(rng, scene, timeline_around(rng, scene.beats, duration), -1, duration + 1)
 
     def _free(self, rng: Generator, duration: float) -> Scene:
-        """Real beats and waves in a new rhythm, which may change midway."""
-        change = rng.uniform(0.2, 0.8) * duration if rng.random() < 0.15 else np.inf
-        first, second = free_timeline(rng, duration), free_timeline(rng, duration)
-        beats = [beat for beat in first.beats if beat[0] < min(change, duration + 1)]
-        beats += [beat for beat in second.beats if change + 0.3 < beat[0] < duration + 1]
+        """Real beats and waves in a new rhythm, which a second may interrupt."""
+        episodes = [(free_timeline(rng, duration), -LEAD_IN, duration + 1)]
+        if rng.random() < 0.2:
+            start = rng.uniform(0.1, 0.8) * duration
+            end, usual = start + log_uniform(rng, 2, 20), episodes[0][0]
+            episodes = [
+                (usual, -LEAD_IN, start),
+                (free_timeline(rng, duration), start + _HANDOVER, min(end, duration + 1)),
+                (usual, end + _HANDOVER, duration + 1),
+            ]
+        beats = [
+            beat for timeline, start, end in episodes for beat in timeline.beats if start < beat[0] < end
+        ]
         times = np.arange(round(duration * FS)) / FS
-        signal = chambers.resequenced(rng, *one_of(rng, self._beat_donors), beats, times)
+        signal = chambers.resequenced(rng, *one_of(rng, self._beat_donors), beats or [(0.0, 0)], times)
         signal += rng.normal(0, log_uniform(rng, 0.002, 0.012), signal.shape)
         known, rhythm = np.ones(len(times), bool), np.zeros(len(times), np.intp)
-        scene = Scene(signal, np.empty((0, 3)), known, rhythm, np.array(beats)[:, 0])
-        scene = self._with_atria(rng, scene, first, 0, change)
-        return scene if change > duration else self._with_atria(rng, scene, second, change + 0.2, duration)
+        scene = Scene(signal, np.empty((0, 3)), known, rhythm, np.array([time for time, _ in beats]))
+        shapes = rng.integers(1 << 30, size=2)
+        for number, (timeline, start, end) in enumerate(episodes):
+            # A rhythm that resumes has the waves that it had before.
+            own = np.random.default_rng(shapes[number % 2])
+            scene = self._with_atria(own, scene, timeline, start - _HANDOVER / 2, end)
+        return scene
 
     def _with_atria(
         self, rng: Generator, scene: Scene, timeline: Timeline, start: float, end: float
@@ -112,7 +125,8 @@ class Stock:
         inside = (times >= start) & (times <= end)
         scene.rhythm[inside] = RHYTHMS.index(timeline.rhythm)
         if timeline.rhythm == "flutter":
-            scene.signal[inside] += chambers.flutter(rng, timeline.cycles, times, leads)[inside]
+            wave = chambers.varied(rng, one_of(rng, self._waves), leads, ectopic=True)
+            scene.signal[inside] += chambers.flutter(rng, timeline.cycles, times, wave)[inside]
             scene.known[inside] = False
         elif timeline.rhythm == "fibrillation":
             scene.signal[inside] += chambers.fibrillation(rng, one_of(rng, self._fibrillation), times, leads)[
@@ -122,7 +136,7 @@ class Stock:
         for number in sorted({shape for _, shape in timeline.waves}):
             wave = chambers.varied(rng, one_of(rng, self._waves), leads, ectopic=number > 0)
             peaks = np.array([time for time, shape in timeline.waves if shape == number])
-            peaks = peaks[(peaks > (start or -0.2)) & (peaks < end + 0.1)]
+            peaks = peaks[(peaks > start) & (peaks < end - 0.05)]
             gains = rng.normal(1, rng.uniform(0, 0.12), len(peaks))
             chambers.add_at(scene.signal, wave.shape, peaks - wave.peak, gains)
             found.append(peaks[:, None] + (0, *wave.bounds))

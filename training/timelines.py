@@ -112,9 +112,12 @@ def free_timeline(rng: Generator, duration: float) -> Timeline:
         fixed=6,
         dissociated=11,
         junctional=8,
-        flutter=8,
-        fibrillation=13,
+        flutter=11,
+        fibrillation=14,
     )
+    if kind == "fibrillation" and rng.random() < 0.12:
+        paced = steady(rng, duration, rng.uniform(0.7, 1.2), 0.002)
+        return Timeline(kind, beats=_all(paced, 1))
     if kind == "fibrillation":
         mean, spread = log_uniform(rng, 0.36, 1.4), rng.uniform(0.1, 0.3)
         times = np.cumsum(np.maximum(mean * np.exp(spread * rng.standard_normal(120)), 0.27)) - LEAD_IN - mean
@@ -122,7 +125,7 @@ def free_timeline(rng: Generator, duration: float) -> Timeline:
         return Timeline(kind, beats=list(zip(times.tolist(), ectopic.astype(int).tolist(), strict=True)))
     if kind == "flutter":
         cycles = _flutter_cycles(rng, duration)
-        ratios = [[2], [2], [3], [4], [4], [2, 3, 4], [2, 4], [3, 4, 5, 6]][rng.integers(8)]
+        ratios = [[2], [2], [2], [3], [4], [2, 3, 4], [2, 4], [3, 4, 5, 6]][rng.integers(8)]
         passed = np.cumsum(rng.choice(ratios, len(cycles))) - ratios[0]
         times = cycles[passed[passed < len(cycles)]]
         times += rng.uniform(0, 0.2) + rng.normal(0, 0.002 if len(ratios) == 1 else 0.02, len(times))
