@@ -82,17 +82,25 @@ class Network:
             for name, layer in LAYERS.items()
         }
 
-    def inputs_for(self, view: View) -> Singles:
-        """The input frames, with no evidence yet. Pooled squares ignore the leads' order and polarity."""
+    def pooled_energy(self, leads: Singles) -> Singles:
+        """The bank's log energy, from (leads, samples, 2). It ignores the leads' order and polarity."""
         half = BANK_FILTERS // 2
-        pairs = np.stack((view.signal, view.residual), axis=-1)
-        energy = np.stack([self._bank(pair) for pair in pairs])
-        energy *= energy
-        energy += 1
-        inputs = np.zeros((len(view.rhythm), LAYERS["stem"].inputs), np.float32)
+        total, logs = np.zeros((2, leads.shape[1] // 2, BANK_FILTERS), np.float32)
+        for lead in leads:
+            energy = self._bank(lead)
+            energy *= energy
+            total += energy
+            energy += 1
+            logs += np.log(energy, out=energy)
         # The first half follows the lead that shows a wave best; the second is not swayed by one noisy lead.
-        inputs[:, :half] = np.log(energy.mean(axis=0)[:, :half])
-        inputs[:, half:BANK_FILTERS] = np.log(energy).mean(axis=0)[:, half:]
+        logs /= len(leads)
+        logs[:, :half] = np.log(total[:, :half] / len(leads) + 1)
+        return logs
+
+    def inputs_for(self, view: View) -> Singles:
+        """The input frames, with no evidence yet."""
+        inputs = np.zeros((len(view.rhythm), LAYERS["stem"].inputs), np.float32)
+        inputs[:, :BANK_FILTERS] = self.pooled_energy(np.stack((view.signal, view.residual), axis=-1))
         inputs[:, BANK_FILTERS:-EVIDENCE_CHANNELS] = view.rhythm
         return inputs
 

@@ -14,7 +14,7 @@ _STEPS_POOLED = 4
 _COST_OF_A_CHANGE = 8.0
 _STRONGEST_EVIDENCE = 4.0
 # Flutter is rarer in patients than in training, and calling it wrongly invents five waves a second.
-_FLUTTER_DOUBT = 2.5
+_DOUBT_AGAINST_ORGANISED, _DOUBT_AGAINST_FIBRILLATION = 0.7, 2.0
 
 
 class Span(NamedTuple):
@@ -25,12 +25,20 @@ class Span(NamedTuple):
 
 def rhythm_spans(logits: Singles, duration: float) -> list[Span]:
     """The likeliest sequence of rhythms, from the network's logits for each stride of the record."""
-    logits = logits - _FLUTTER_DOUBT * (np.array(RHYTHMS) == "flutter")
+    logits = _doubting_flutter(logits)
     costs = np.minimum(logits.max(axis=1, keepdims=True) - logits, _STRONGEST_EVIDENCE) * _STEP
     path = _cheapest_path(np.add.reduceat(costs, np.arange(0, len(costs), _STEPS_POOLED)))
     starts = np.flatnonzero(np.diff(path, prepend=-1))
     edges = [*(starts * _STEPS_POOLED * _STEP).tolist(), duration]
     return [Span(RHYTHMS[path[start]], *edges[number : number + 2]) for number, start in enumerate(starts)]
+
+
+def _doubting_flutter(logits: Singles) -> Singles:
+    """Doubt between flutter and fibrillation must not count for an organised rhythm, so it comes second."""
+    organised, flutter, fibrillation = logits.T
+    continuous = np.logaddexp(flutter - _DOUBT_AGAINST_ORGANISED, fibrillation)
+    odds = flutter - fibrillation - _DOUBT_AGAINST_FIBRILLATION
+    return np.column_stack((organised, continuous + np.minimum(odds, 0), continuous - np.maximum(odds, 0)))
 
 
 def _cheapest_path(costs: FloatArray | Singles) -> list[int]:
