@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections import deque
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -30,8 +31,9 @@ _FIRST_EVIDENCE, _LABELLING = 200, 800
 _STEPS_A_REPORT = 100
 
 
-def train(sources: list[Source], recorder: Recorder, steps: int, seed: int, out: Path) -> None:
-    rng = np.random.default_rng(seed)
+def train(
+    sources: list[Source], recorder: Recorder, steps: int, seed: int, out: Path, resume: Path | None
+) -> None:
     torch.manual_seed(seed)
     model = Model()
     optimisers = _optimisers(model)
@@ -43,9 +45,13 @@ def train(sources: list[Source], recorder: Recorder, steps: int, seed: int, out:
         for each in optimisers
     ]
     sources = [carried(source, source.waves[:, 0]) for source in sources]
-    stock, network, losses = Stock(sources), None, []
-    kept = deque((make_example(rng, stock, recorder, None) for _ in range(10 * _BATCH)), _KEPT_EXAMPLES)
-    for step in range(1, steps + 1):
+    parts = [model, *optimisers, *schedules]
+    done = _restore(parts, resume) if resume and resume.exists() else 0
+    rng = np.random.default_rng([seed, done])
+    network = Network(model.exported()) if done >= _FIRST_EVIDENCE else None
+    stock, losses = _stock(sources, network if done >= _LABELLING else None), []
+    kept = deque((make_example(rng, stock, recorder, network) for _ in range(10 * _BATCH)), _KEPT_EXAMPLES)
+    for step in range(done + 1, steps + 1):
         kept.extend(make_example(rng, stock, recorder, network) for _ in range(_NEW_EXAMPLES_A_STEP))
         *inputs, targets = _batch(rng, [kept[number] for number in rng.integers(len(kept), size=_BATCH)])
         loss = loss_of(*model(*inputs), targets)
@@ -58,10 +64,28 @@ def train(sources: list[Source], recorder: Recorder, steps: int, seed: int, out:
         if step % _STEPS_A_REPORT == 0:
             network = Network(model.exported()) if step >= _FIRST_EVIDENCE else None
             print(step, *np.mean(losses[-_STEPS_A_REPORT:], axis=0).round(4), file=sys.stderr, flush=True)
-            np.savez(out, **model.exported())
-        if step == _LABELLING and network is not None:
-            stock = Stock([_model_labelled(source, network) for source in sources])
+            if resume:
+                _keep(parts, step, resume)
+        if step == _LABELLING:
+            stock = _stock(sources, network)
     np.savez(out, **model.exported())
+
+
+def _keep(parts: list[Any], step: int, file: Path) -> None:
+    unfinished = file.with_suffix(".partial")
+    torch.save((step, [part.state_dict() for part in parts]), unfinished)
+    unfinished.replace(file)
+
+
+def _restore(parts: list[Any], file: Path) -> int:
+    step, states = torch.load(file)
+    for part, state in zip(parts, states, strict=True):
+        part.load_state_dict(state)
+    return int(step)
+
+
+def _stock(sources: list[Source], labeller: Network | None) -> Stock:
+    return Stock([_model_labelled(source, labeller) for source in sources] if labeller else sources)
 
 
 def _optimisers(model: Model) -> list[torch.optim.Optimizer]:
@@ -98,10 +122,11 @@ def _model_labelled(source: Source, network: Network) -> Source:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with ludb, chapman, qtdb, pwave and nstdb")
-    parser.add_argument("--steps", type=int, default=20000)
+    parser.add_argument("--steps", type=int, default=14000)
     parser.add_argument("--fold", type=int, choices=range(FOLDS), help="leave this fold's patients out")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--out", type=Path, default=WEIGHTS_FILE)
+    parser.add_argument("--resume", type=Path, help="a file that keeps the state, to go on after a break")
     options = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
@@ -112,6 +137,7 @@ def main() -> None:
             options.steps,
             options.seed,
             options.out,
+            options.resume,
         )
 
 
