@@ -1,3 +1,6 @@
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -108,3 +111,10 @@ def test_no_three_dimensions_hold_the_ventricles(seed):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(atrialab.InputError, match=message):
         simulate(**{"rhythm": "sinus", **arguments})
+
+
+def test_the_gallery_is_drawn(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["", str(tmp_path / "rhythms.png")])
+    figure = runpy.run_path(Path(__file__).parents[2] / "examples/simulated_rhythms.py")["figure"]
+    assert len(figure.axes) == 2 * len(RHYTHMS)
+    assert (tmp_path / "rhythms.png").stat().st_size > 50_000
