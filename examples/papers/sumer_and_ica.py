@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 import atrialab
 from atrialab import FloatArray, Marks, Record, dsp
 from atrialab.datasets import locate, simulate
+from atrialab.evaluation import score_waveform
 
 METHODS = {"SUMER": "sumer", "ICA": "ica"}
-MEASURED_LEADS = [0, 1, 6, 7, 8, 9, 10, 11]
 
 
 def mark_in_longest_pause(record: Record) -> Marks:
@@ -85,12 +85,6 @@ def scan() -> Figure:
     return figure
 
 
-def correlation(estimate: FloatArray, truth: FloatArray) -> float:
-    """Over the measured leads together, without the first and the last half second."""
-    pair = [signal[250:-250, MEASURED_LEADS] for signal in (estimate, truth)]
-    return np.corrcoef([(signal - signal.mean(axis=0)).ravel() for signal in pair])[0, 1]
-
-
 def against_the_truth(run: Run) -> pd.DataFrame:
     rows = []
     for rhythm in ("sinus", "flutter", "fibrillation", "avnrt", "avrt"):
@@ -99,7 +93,8 @@ def against_the_truth(run: Run) -> pd.DataFrame:
             marks = mark_in_longest_pause(case.record) if rhythm.startswith("f") else case.marks[1:2]
             for name, method in METHODS.items():
                 estimate = atrialab.separate(case.record, method, marks=marks).atrial
-                rows.append({"rhythm": rhythm, "method": name, "r": correlation(estimate, case.truth.atrial)})
+                r = score_waveform(case.truth.atrial, estimate, case.record)["r"]
+                rows.append({"rhythm": rhythm, "method": name, "r": r})
     return pd.DataFrame(rows).pivot_table("r", "rhythm", "method", "median", sort=False)
 
 
