@@ -16,7 +16,7 @@ _LOWEST_RATE = 40.0
 
 
 def samples_of(span: tuple[float, float], record: Record, name: str = "mark") -> slice:
-    """The samples of a span in seconds, which `name` stands for in the message if it is no part of the record."""
+    """The samples of a span in seconds, which must lie in the record; a refusal calls it `name`."""
     start, end = span
     part = slice(round(start * record.fs), round(end * record.fs))
     if not 0 <= part.start <= part.stop - 2 <= len(record.signal) - 2:

@@ -58,7 +58,7 @@ def runs(record: Record, beats: Beats, window: tuple[float, float], average: int
 
 
 def _mean_beat(windows: FloatArray, owned: NDArray[np.bool_], fs: float) -> FloatArray:
-    """Measured from the level at its start, and back there at its end, so that subtracting it makes no step."""
+    """Measured from the level at its start, and back there at its end, so that it leaves no step."""
     counts = owned.sum(axis=0)
     reached = np.flatnonzero(counts)
     mean = (windows * owned[..., None]).sum(axis=0) / np.maximum(counts, 1)[:, None]

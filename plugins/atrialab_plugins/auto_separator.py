@@ -17,7 +17,8 @@ def auto_separator(record: Record, window: float = 12.0) -> Separation:
     """Fit the ventricles and the atria together, with the model that the rhythm calls for.
 
     The `auto` detector gives the rhythm and the waves' times. P waves keep their own shapes, also inside a
-    QRS or T wave, and the signal is zero between them. The details are the detector's, with its times as `waves`.
+    QRS or T wave, and the signal is zero between them. The details are the detector's, with its times as
+    `waves`.
 
     Args:
         window: The most seconds that share one mean shape of beat and of wave.

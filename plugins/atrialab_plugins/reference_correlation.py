@@ -29,7 +29,7 @@ def reference_correlation(
     """Correlate extracted waves, lead by lead, with a P wave of the record that no QRS or T wave touches.
 
     It judges the marked waves; with no mark, the detected ones that lie in a QRST complex or, if none does,
-    all others. Returns `r` over all leads together and `leads`, a mapping from each lead to its own r (None if
+    all others. Returns `r` over all leads together and `leads`, a mapping from each lead to its r (None if
     flat), both as medians over the waves; each wave's r as `by_wave` with its `times`; and the `reference`.
 
     Args:
@@ -88,7 +88,7 @@ def _waves(record: Record, detection: Detection | None) -> tuple[FloatArray, NDA
 def _typical(record: Record, free: FloatArray, judged: FloatArray) -> tuple[float, float]:
     if not len(free):
         raise NotApplicable(
-            "reference-correlation found no P wave clear of the QRS and T waves; give one as reference=(start, end)"
+            "reference-correlation found no P wave clear of QRS and T; give one as reference=(start, end)"
         )
     middle = np.median(judged) if len(judged) else 0.0
     free = free[np.abs(free.mean(axis=1) - middle).argsort()[:_CANDIDATES]]

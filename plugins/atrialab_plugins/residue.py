@@ -18,9 +18,9 @@ def residue(record: Record, separation: Separation, reach: float = HALF_QRS) -> 
     """Measure what is left of the QRS complexes beside the spectral concentration; it needs no truth.
 
     Read the figures together, since a flat output has no residue and a narrow filter is concentrated.
-    `residue` is the atrial signal's RMS inside the complexes over the record's there. `excess` is that RMS over
-    its own RMS between them: about 1 for clean fibrillation, None for a flat output. `concentration` is the
-    share of the source's power around its highest peak in 3–12 Hz.
+    `residue` is the atrial signal's RMS inside the complexes over the record's there. `excess` is that RMS
+    over its RMS between them: about 1 for clean fibrillation, None for a flat output. `concentration` is
+    the share of the source's power around its highest peak in 3–12 Hz.
 
     Args:
         reach: The seconds on either side of a beat that count as its QRS complex.

@@ -24,7 +24,7 @@ def spectral(
     """Describe the source's power spectrum by its main peak and six figures around it.
 
     Returns `Fp` and `M1` in hertz, `M2` in hertz squared, the ratios `A1`, `SCBP`, `NFSM` and `MPFHR`, and
-    the spectrum itself as `frequencies` and `power`. `MPFHR` is None if the harmonic lies beyond the spectrum.
+    the spectrum itself as `frequencies` and `power`. `MPFHR` is None if the harmonic lies beyond it.
 
     Args:
         segment: The length in seconds of the segments of Welch's estimate.

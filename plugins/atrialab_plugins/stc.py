@@ -31,14 +31,14 @@ def stc(
 ) -> Separation:
     """Shift, scale and rotate the mean QRST complex to fit each beat, and subtract it.
 
-    The details hold, for each beat, its time (`beats`), its shape's number (`groups`), its `shifts` in seconds
+    The details hold each beat's time (`beats`), its shape's number (`groups`), its `shifts` in seconds
     and its `scales` in each of the `leads`.
 
     Args:
         window: The seconds before and after the middle of the QRS that a template covers.
         average: The most beats in one template; a long record gets several for each shape.
         shift: The most seconds by which a template may move.
-        highpass: Baseline below this many hertz is removed from what is fitted and from the result; 0 keeps it.
+        highpass: Baseline below this many hertz is removed from the fit and the result; 0 keeps it.
     """
     if not 0 <= shift <= 0.02:
         raise InputError(f"shift must be from 0 to 0.02 s, not {shift:g}")

@@ -38,8 +38,8 @@ def wavelet_energy(
     """Spread each wave's energy over wavelet scales, and measure how alike the waves are.
 
     Returns `energy` (waves × `leads` × `scales`, in mV²) with its `mean` and `variance` over the waves, the
-    scales' `frequencies`, `consistency` (1 for identical waves), and the frontal `direction` in degrees of the
-    mean wave with the `directions` of each (None without two limb leads).
+    scales' `frequencies`, `consistency` (1 for identical waves), and the frontal `direction` in degrees of
+    the mean wave with the `directions` of each (None without two limb leads).
 
     Args:
         leads: By default I, II and aVF, derived from other limb leads if need be; without those, every lead.

@@ -20,7 +20,7 @@ _PIECE = 100
 class _Piece(NamedTuple):
     """Most shapes are brief, so a few samples need only a few of them.
 
-    `values` holds the leads and the `active` shapes at its samples, after those that the whitening looks back on.
+    `values` is the leads and the `active` shapes at its samples, after those that whitening looks back on.
     """
 
     active: NDArray[np.intp]
@@ -45,7 +45,7 @@ class Regression:
         self._variances = np.repeat([term.size**2 for term in terms], blocks)
 
     def fit(self, noise: FloatArray, learn: bool) -> tuple[FloatArray, FloatArray]:
-        """The atrial terms and what no term explains, taking the spectrum of `noise` for that of the latter."""
+        """The atrial terms and what no term explains, whose spectrum is taken to be that of `noise`."""
         gram, products = self._normal_equations(_whitener(noise, self._memory))
         variances = self._variances[self._block_of_shape].clip(1e-14)
         gram.flat[:: len(gram) + 1] += 1 / variances
