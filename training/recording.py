@@ -1,5 +1,6 @@
 """What recording does to a scene: the choice of leads, noise and pacing spikes."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,9 @@ class Recorder:
     def __init__(self, data: Path) -> None:
         self._noises = {}
         for kind in _NOISES:
-            record = atrialab.read(data / "nstdb" / kind)
+            # These hold no ECG and have no calibration, which is what the reader warns of.
+            with warnings.catch_warnings(action="ignore", category=atrialab.AtrialabWarning):
+                record = atrialab.read(data / "nstdb" / kind)
             noise = dsp.resample(atrialab.Preprocessing().apply(record.signal, record.fs), record.fs, FS)
             self._noises[kind] = (noise[: 2 * len(noise) // 3] / noise.std()).T.ravel()
 

@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from training import examples, recording, scenes, sources
 
 from atrialab import datasets
@@ -15,7 +14,6 @@ def test_a_patient_stays_in_one_fold(data):
     assert 0.2 < np.mean([fold == sources.HELD_OUT for fold in folds.values()]) < 0.3
 
 
-@pytest.mark.filterwarnings("ignore::atrialab.AtrialabWarning")
 def test_the_shipped_network_agrees_with_the_targets_of_new_examples(data):
     """Fails when the inputs or the targets drift away from what the weights were trained on."""
     rng, network = np.random.default_rng(1), trained_network()

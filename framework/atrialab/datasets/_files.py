@@ -1,6 +1,7 @@
 """Finds and reads the WFDB files of a data set."""
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -64,7 +65,9 @@ def header_note(stem: Path, key: str) -> str:
 @contextmanager
 def reading(file: Path) -> Iterator[None]:
     try:
-        yield
+        # wfdb's use of pandas is nothing that a user can mend.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            yield
     except FileNotFoundError as error:
         raise InputError(f"there is no file {error.filename or file}; complete the data set") from None
     except Exception as error:
