@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from atrialab.errors import InputError
-from atrialab.report._figure_scene import Scene, Strip, printable
+from atrialab.report._figure_scene import Scene, printable
+from atrialab.report._figure_strip import Strip
 from atrialab.results import Detection, Separation, _Result
 
 if TYPE_CHECKING:
