@@ -1,11 +1,22 @@
+import json
+
 import numpy as np
 import pytest
 import wfdb
+
+from atrialab import registry
 
 
 @pytest.fixture(autouse=True)
 def _work_in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _keep_plugin_files_to_one_module():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(registry, "_default", None)
+        yield
 
 
 @pytest.fixture
@@ -29,3 +40,15 @@ def save(tmp_path):
         return tmp_path / f"{name}.hea"
 
     return store
+
+
+@pytest.fixture
+def analyze(cli):
+    """Analyse with no figure, and return the JSON object."""
+
+    def run(*words):
+        status, out, err = cli("analyze", *words, "--json", "--figure", "none")
+        assert status == 0, err
+        return json.loads(out)
+
+    return run

@@ -1,5 +1,7 @@
 import json
+import re
 import shutil
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import wfdb
 
 import atrialab
 from atrialab.datasets import simulate
+from atrialab.evaluation import count_waves
 
 pytestmark = pytest.mark.filterwarnings("ignore::atrialab.AtrialabWarning")
 
@@ -49,10 +52,10 @@ def test_all_outputs_agree_with_the_python_calls(cli, ecg, case, mark, tmp_path)
         assert (tmp_path / f"out/ecg_figure.{ending}").read_bytes().startswith(start)
 
 
-def test_options_reach_the_method(cli, ecg, case):
+def test_options_reach_the_method(analyze, ecg, case):
     marks = [word for start, end in case.marks[:2] for word in ("--mark", f"{start}:{end}")]
-    options = ("-p", "level=0.2", "--band", "1:30", "--mains", "none", "--json", *QUICK)
-    account = json.loads(cli("analyze", ecg, "-m", f"{PIPELINE}+spectral", *marks, *options)[1])
+    options = ("-p", "level=0.2", "--band", "1:30", "--mains", "none")
+    account = analyze(ecg, "-m", f"{PIPELINE}+spectral", *marks, *options)
     preprocess = {"low": 1, "high": 30, "mains": None}
     expected = atrialab.detect(
         atrialab.read(ecg), PIPELINE, marks=case.marks[:2], level=0.2, preprocess=preprocess
@@ -60,6 +63,36 @@ def test_options_reach_the_method(cli, ecg, case):
     np.testing.assert_allclose(account["times"], expected.times)
     assert len(account["marks"]) == 2 and account["validation"]["spectral"]["Fp"] > 0
     assert "level=0.2" in account["method"]
+
+
+@pytest.mark.parametrize(("marks", "method"), [(None, "auto"), ("given", "matched"), ("auto", "matched")])
+def test_the_default_finds_the_waves_and_the_atrial_signal(analyze, ecg, case, mark, marks, method):
+    words = ["--mark", mark if marks == "given" else marks] if marks else []
+    account = analyze(ecg, *words)
+    assert (account["method"], account["separator"], len(account["marks"])) == (method, "auto", bool(marks))
+    assert count_waves(case.truth.times, account["times"]).f1 > 0.85
+    assert wfdb.rdrecord("out/ecg_atrial").p_signal.shape == case.record.signal.shape
+
+
+def test_a_part_keeps_the_files_time_axis(analyze, ecg, case):
+    start, end = next(mark for mark in case.marks if mark[0] > 3)
+    options = ("--start", "0:00:02.5", "--end", "9", "--leads", "v1,ii", "--leads", "V5")
+    account = analyze(ecg, "-m", PIPELINE, "--mark", f"{start}:{end}", *options)
+    part = atrialab.read(ecg, leads=["V1", "II", "V5"], start=2.5, end=9)
+    expected = atrialab.detect(part, PIPELINE, marks=[(start - 2.5, end - 2.5)])
+    assert (account["start"], account["end"], account["leads"]) == (2.5, 9, ["V1", "II", "V5"])
+    np.testing.assert_allclose(account["times"], expected.times + 2.5)
+    np.testing.assert_allclose(wfdb.rdann("out/ecg", "waves").sample, 500 * (expected.times + 2.5))
+    assert wfdb.rdheader("out/ecg_atrial").base_counter == 2.5
+
+
+def test_patient_details_reach_no_output(cli, save, case, mark, tmp_path):
+    born = datetime(1961, 7, 23, 4, 5, 6)
+    ecg = save(case.record, comments=["Name: Quenby Xanthos", "Born: 1961-07-23"], base_datetime=born)
+    _, out, err = cli("analyze", ecg, "-m", PIPELINE, "--mark", mark, "--figure", "svg")
+    texts = [out, err, *(file.read_text("latin-1") for file in (tmp_path / "out").iterdir())]
+    assert len(texts) == 8
+    assert not any(re.search("Xanthos|1961-07|07/1961|04:05:06", text) for text in texts)
 
 
 def test_a_real_record(cli, data):
@@ -103,6 +136,15 @@ def test_any_file_name_works(cli, ecg, mark, name):
         (["--mark", "1:1.1", "--band", "40:1"], "band"),
         (["--mains", "european"], "50, 60 or none"),
         (["--mains", "50", "--no-preprocess"], "drop one"),
+        (["--mark", "auto", "--mark", "1:1.1"], "give it alone"),
+        (["--mark", "absent.json"], "file of marks"),
+        (["--mark", "ecg.hea"], "not a file of marks"),
+        (["--start", "11"], "lasts 10 s"),
+        (["--start", "nan"], "holds no sample"),
+        (["--start", "5", "--end", "4"], "holds no sample"),
+        (["--end", "1:30"], "H:MM:SS"),
+        (["--start", "5", "--mark", "1:1.1"], "start of the file"),
+        (["--leads", "II,V9"], "no lead 'V9'"),
         (["--figure", "gif"], "png, pdf, svg"),
         (["--mark", "1:1.1", "--out", "ecg.dat"], "not a folder"),
     ],

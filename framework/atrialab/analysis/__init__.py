@@ -1,1 +1,1 @@
-"""Takes a recording through a pipeline to files and a summary, for the command line. Nothing is public."""
+"""Takes a recording through a pipeline to files and a summary, and drives the viewer."""

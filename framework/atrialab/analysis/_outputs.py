@@ -4,25 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import atrialab
 from atrialab._pipeline import Pipeline
+from atrialab.analysis._findings import Events
 from atrialab.errors import InputError
 from atrialab.io._atomic import check_targets
 from atrialab.io._write_tables import to_json, write_table
 from atrialab.io._write_wfdb import SignalSpool, record_writer, write_annotations
 from atrialab.report._figure import save_figure
-from atrialab.report._figure_scene import Scene
+from atrialab.report._figure_scene import WAVE_ARRAYS, Scene
 from atrialab.results import Detection
 
 FORMAT = "atrialab-analysis"
 VERSION = 1
 
 _STAMP = f"{FORMAT} version {VERSION}"
-_WAVE_ARRAYS = {"times": "time", "onsets": "onset", "offsets": "offset", "confidence": "confidence"}
+_WAVE_COLUMNS = ("time", "onset", "offset", "confidence", "pr", "blocked")
 
 
 class Outputs:
@@ -54,17 +56,15 @@ class Outputs:
         origin = f"Atrial activity by {self._pipeline.separator}, from {start:.12g} s of the input"
         return record_writer(stage / self.paths["atrial"].name, fs, leads, start, [_STAMP, origin])
 
-    def write_waves(self, stage: Path, waves: Detection, fs: float) -> None:
-        arrays = [getattr(waves, name) for name in _WAVE_ARRAYS]
-        columns = [repeat(None) if array is None else array.round(6).tolist() for array in arrays]
-        write_table(
-            stage / self.paths["waves"].name, list(_WAVE_ARRAYS.values()), zip(*columns, strict=False)
-        )
-        write_annotations(stage / self.paths["annotations"].name, waves, fs, _STAMP)
+    def write_waves(self, stage: Path, waves: Events, fs: float) -> None:
+        columns = [waves[name].round(6) for name in (*WAVE_ARRAYS, "pr")]
+        blocked = (None if np.isnan(flag) else int(flag) for flag in waves["blocked"])
+        write_table(stage / self.paths["waves"].name, _WAVE_COLUMNS, zip(*columns, blocked, strict=True))
+        write_annotations(stage / self.paths["annotations"].name, _detection(waves), fs, _STAMP)
 
-    def write_figures(self, stage: Path, scene: Scene, name: str) -> None:
+    def write_figures(self, stage: Path, scene: Scene, title: str) -> None:
         for path in self._figures:
-            save_figure(stage / path.name, scene, f"{name}: {self._pipeline}")
+            save_figure(stage / path.name, scene, title)
 
     def write_account(self, stage: Path, account: Mapping[str, Any]) -> dict[str, Any]:
         """Store `account` with its format and the list of files, and return all that."""
@@ -74,7 +74,23 @@ class Outputs:
         return whole
 
 
-def describe_waves(waves: Detection | None) -> dict[str, Any]:
+def describe_waves(waves: Events | None) -> dict[str, Any]:
     """The waves' part of an account. All is None where the pipeline has no detector."""
-    arrays = {name: getattr(waves, name, None) for name in _WAVE_ARRAYS}
-    return {**arrays, "reason": None if waves is None else waves.details.get("reason")}
+    if waves is None:
+        return dict.fromkeys((*WAVE_ARRAYS, "blocked"))
+    found = _detection(waves)
+    arrays = {name: getattr(found, name) for name in WAVE_ARRAYS}
+    return arrays | {"blocked": found.times[waves["blocked"] == 1]}
+
+
+def is_output(file: Path) -> bool:
+    """Whether an analysis wrote this file, which a reader would take for a recording."""
+    for ending in ("_waves.csv", "_atrial.hea", "_atrial.dat"):
+        if file.name.endswith(ending):
+            return file.with_name(f"{file.name.removesuffix(ending)}_analysis.json").exists()
+    return False
+
+
+def _detection(waves: Events) -> Detection:
+    times, *others = (waves[name].round(6) for name in WAVE_ARRAYS)
+    return Detection(times, *(None if np.isnan(values).any() else values for values in others))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,11 +14,10 @@ import typer
 from atrialab.errors import AtrialabWarning, InputError
 
 if TYPE_CHECKING:
-    from atrialab._marks import MarksSpec
     from atrialab._pipeline import Pipeline
     from atrialab._prepare import PreprocessSpec
-
-DEFAULT_PIPELINE = "sumer+threshold"
+    from atrialab.analysis._part import Part
+    from atrialab.record import Marks
 
 _FIGURE_FORMATS = ("png", "pdf", "svg")
 
@@ -27,7 +27,7 @@ Method = Annotated[
         "--method",
         "-m",
         metavar="PIPELINE",
-        help=f"Such as combiner+threshold; see `atrialab methods`. [default: {DEFAULT_PIPELINE}]",
+        help="Such as sumer+threshold; see `atrialab methods`. [default: auto; with --mark, matched]",
     ),
 ]
 Parameters = Annotated[
@@ -36,7 +36,19 @@ Parameters = Annotated[
 ]
 MarkTexts = Annotated[
     list[str] | None,
-    typer.Option("--mark", metavar="START:END", help="The seconds around one atrial wave. May be repeated."),
+    typer.Option(
+        "--mark",
+        "--marks",
+        metavar="START:END",
+        help="The seconds around one atrial wave; may be repeated. Or 'auto', or a file saved by `view`.",
+    ),
+]
+Start = Annotated[str | None, typer.Option(metavar="TIME", help="Begin here: seconds, or H:MM:SS.")]
+End = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Stop here. Times count from the file's start.")
+]
+Leads = Annotated[
+    list[str] | None, typer.Option("--leads", metavar="NAMES", help="Use only these leads, as in II,V1.")
 ]
 Rate = Annotated[
     float | None, typer.Option("--fs", metavar="HZ", help="The sampling rate, where the file holds none.")
@@ -60,16 +72,22 @@ Figures = Annotated[
 
 
 @contextmanager
-def warnings_on_success() -> Iterator[None]:
-    """Hold warnings back until the work is done, so that a refusal stays one line."""
+def warnings_on_success(about: Path | None = None) -> Iterator[None]:
+    """Hold warnings back until the work is done, so that a refusal stays one line. Each is given once."""
     with warnings.catch_warnings(record=True) as held:
         yield
-    for warning in {str(warning.message): warning for warning in held}.values():
-        warnings.showwarning(warning.message, warning.category, warning.filename, warning.lineno)
+    for text, warning in {str(warning.message): warning for warning in held}.items():
+        named = text if about is None else naming(about, text)
+        warnings.showwarning(named, warning.category, warning.filename, warning.lineno)
 
 
-def chosen_pipeline(method: str | None, parameters: list[str] | None, marks: MarksSpec) -> Pipeline:
+def naming(file: Path, message: str) -> str:
+    return message if str(file) in message else f"{file}: {message}"
+
+
+def chosen_pipeline(method: str | None, parameters: list[str] | None, marked: bool) -> Pipeline:
     from atrialab._pipeline import parse_pipeline, parse_value, require_complete
+    from atrialab.analysis._defaults import default_pipeline
 
     values = {}
     for text in parameters or ():
@@ -77,15 +95,44 @@ def chosen_pipeline(method: str | None, parameters: list[str] | None, marks: Mar
         if not equals:
             raise InputError(f"cannot read --param {text!r}; write NAME=VALUE, as in --param level=0.4")
         values[name.strip().replace("-", "_")] = parse_value(value)
-    pipeline = parse_pipeline(DEFAULT_PIPELINE if method is None else method).with_parameters(values)
+    pipeline = (default_pipeline(marked) if method is None else parse_pipeline(method)).with_parameters(
+        values
+    )
     require_complete(pipeline)
-    if marks and not pipeline.takes("marks"):
+    if marked and not pipeline.takes("marks"):
         warnings.warn(f"{pipeline} takes no marks, so they are ignored", AtrialabWarning, stacklevel=2)
     return pipeline
 
 
-def chosen_marks(texts: list[str] | None) -> MarksSpec:
-    return [_pair(text, "--mark", "START:END in seconds, as in 2.50:2.61") for text in texts or ()]
+def chosen_marks(texts: list[str] | None, record: str) -> Marks | str:
+    from atrialab.analysis._saved_marks import load_marks
+
+    if texts == ["auto"]:
+        return "auto"
+    marks: list[tuple[float, float]] = []
+    for text in texts or ():
+        if text == "auto":
+            raise InputError("--mark auto chooses the mark itself; give it alone, or only your own marks")
+        if os.path.isfile(text):  # noqa: PTH113 (Path.is_file raises on a very long text)
+            marks += load_marks(Path(text), record)
+        else:
+            form = (
+                "START:END in seconds, as in 2.50:2.61, or auto, or the name of a file of marks that exists"
+            )
+            marks.append(_pair(text, "--mark", form))
+    return tuple(marks)
+
+
+def part_opener(
+    fs: float | None, units: str | None, leads: list[str] | None, start: str | None, end: str | None
+) -> Callable[[Path], Part]:
+    """Checks the options at once, and returns what opens a file with them."""
+    from atrialab.analysis._part import Part
+    from atrialab.io import open_recording
+
+    names = [name.strip() for text in leads for name in text.split(",") if name.strip()] if leads else None
+    first, last = _seconds(start or "0", "--start"), None if end is None else _seconds(end, "--end")
+    return lambda file: Part.between(open_recording(file, fs, units, names), first, last)
 
 
 def chosen_preprocessing(band: str | None, mains: str | None, off: bool) -> PreprocessSpec:
@@ -121,3 +168,14 @@ def _pair(text: str, option: str, form: str) -> tuple[float, float]:
     except ValueError:
         raise InputError(f"cannot read {option} {text!r}; write {form}") from None
     return first, second
+
+
+def _seconds(text: str, option: str) -> float:
+    fields = text.split(":")
+    try:
+        # With two fields, a Holter's reader may mean hours and minutes, and anyone else minutes and seconds.
+        if len(fields) not in (1, 3):
+            raise ValueError
+        return sum(float(field) * 60**place for place, field in enumerate(reversed(fields)))
+    except ValueError:
+        raise InputError(f"cannot read {option} {text!r}; give seconds, or H:MM:SS as in 1:30:00") from None

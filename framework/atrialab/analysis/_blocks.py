@@ -1,0 +1,144 @@
+"""Cuts a long recording into blocks, and runs a pipeline on one of them."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from atrialab._pipeline import Pipeline
+from atrialab._prepare import PreprocessSpec, prepare
+from atrialab._run import check_duration, run_pipeline
+from atrialab.analysis._part import Part
+from atrialab.errors import AtrialabWarning, NotApplicable
+from atrialab.record import FloatArray, Marks, Record
+from atrialab.report._figure_scene import Scene
+
+# A block is read with this many seconds more on each side: filters settle, and methods see a rhythm, in less.
+_OVERLAP = 15.0
+_MARK_CONTEXT = 5.0
+_MOST_CARRIED_MARKS = 16
+# Samples × leads. Methods make some twenty copies of a block, and a whole record costs them about six.
+_BLOCK_VALUES = 2_000_000
+_MOST_VALUES_IN_ONE_PIECE = 12_000_000
+# The longest leaves the half-hour records of the public databases whole.
+_BLOCK_SECONDS = (60.0, 1860.0)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to analyse. Marks count from the start of the file."""
+
+    pipeline: Pipeline
+    marks: Marks | str = ()
+    preprocess: PreprocessSpec = True
+    seed: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """What came of a block. The scene covers the overlap too; `refusal` is why the methods did not apply."""
+
+    core: Part
+    scene: Scene
+    figures: dict[str, dict[str, Any]] = field(default_factory=dict)
+    refusal: NotApplicable | None = None
+
+
+def plan_blocks(part: Part, pipeline: Pipeline) -> list[Part]:
+    """Equal blocks that tile the part. A method that cannot take it is refused here, before any reading."""
+    values_a_second = part.fs * len(part.recording.leads)
+    methods = [stage.method for stage in pipeline.stages]
+    # A validator's figures hold for whatever it is handed, so it never stands in the way of blocks.
+    if whole := [method for method in methods if not method.blockwise and method.kind != "validator"]:
+        for method in methods:
+            check_duration(method, part.duration)
+        if part.duration > (limit := _MOST_VALUES_IN_ONE_PIECE / values_a_second):
+            raise NotApplicable(
+                f"{whole[0].name} cannot work in blocks, so it takes at most {math.floor(limit)} s of these "
+                f"leads, and the record has {part.duration:g} s; select a part with --start and --end, "
+                "or leave out -m"
+            )
+        return [part]
+    seconds = float(np.clip(_BLOCK_VALUES / values_a_second, *_BLOCK_SECONDS))
+    limit = _longest_piece(pipeline)
+    if part.duration <= min(seconds, limit):
+        return [part]
+    # Half of a method's own limit is left for the overlap and the marks.
+    count = math.ceil(part.duration / min(seconds, limit / 2))
+    edges = np.linspace(part.first, part.stop, count + 1).round().astype(int).tolist()
+    return [Part(part.recording, first, stop) for first, stop in pairwise(edges)]
+
+
+def run_block(part: Part, core: Part, recipe: Recipe) -> Block:
+    """Run the recipe on `core`, its overlap, and the stretches of `part` around the marks."""
+    limit = _longest_piece(recipe.pipeline)
+    shown = part.around(*core.span, min(_OVERLAP, limit / 8))
+    marks = recipe.marks if recipe.pipeline.takes("marks") else ()
+    given = () if isinstance(marks, str) else _nearest(marks, shown)
+    context = min(_MARK_CONTEXT, limit / 10 / max(len(given), 1))
+    spliced = _Spliced([shown, *(part.around(*mark, context) for mark in given)])
+    raw, lead_in = spliced.read(), spliced.place(shown.first / part.fs)
+    with warnings.catch_warnings():
+        # Its times count from the block's start. The caller names the gaps of the whole part.
+        warnings.filterwarnings("ignore", "gap in the signal", AtrialabWarning)
+        prepared = prepare(raw, recipe.preprocess)
+    gaps = ((0.0, raw.duration),) if np.isnan(raw.signal).all() else prepared.gaps
+    scene = Scene(prepared.record, gaps=gaps, origin=shown.span[0] - lead_in)
+    placed = marks if isinstance(marks, str) else [[spliced.place(time) for time in mark] for mark in given]
+    try:
+        outcome = run_pipeline(recipe.pipeline, prepared, placed, recipe.seed)
+    except NotApplicable as refusal:
+        # The traceback would keep the block's arrays alive.
+        return Block(core, scene.cropped(*shown.span), refusal=refusal.with_traceback(None))
+    detection = outcome.detection
+    separation = outcome.separation or (detection.separation if detection else None)
+    scene = replace(scene, marks=outcome.marks, separation=separation, detection=detection)
+    return Block(core, scene.cropped(*shown.span), outcome.figures)
+
+
+def _longest_piece(pipeline: Pipeline) -> float:
+    return min((stage.method.max_duration or math.inf for stage in pipeline.stages), default=math.inf)
+
+
+def _nearest(marks: Marks, shown: Part) -> Marks:
+    """All the marks inside the block, and the nearest of the others."""
+    start, end = shown.span
+    distances = [max(start - mark[1], mark[0] - end, 0) for mark in marks]
+    ranked = sorted(zip(distances, marks, strict=True))
+    return tuple(mark for _, mark in ranked[: distances.count(0) + _MOST_CARRIED_MARKS])
+
+
+class _Spliced:
+    """Stretches of one recording, laid end to end in the order of time."""
+
+    def __init__(self, stretches: list[Part]) -> None:
+        self._stretches: list[Part] = []
+        for stretch in sorted(stretches, key=lambda stretch: stretch.first):
+            if self._stretches and stretch.first <= (last := self._stretches[-1]).stop:
+                self._stretches[-1] = replace(last, stop=max(last.stop, stretch.stop))
+            else:
+                self._stretches.append(stretch)
+
+    def place(self, time: float) -> float:
+        """Where a time of the file falls in the spliced record."""
+        return sum(float(np.clip(time - each.span[0], 0, each.duration)) for each in self._stretches)
+
+    def read(self) -> Record:
+        first, *others = (stretch.read() for stretch in self._stretches)
+        if not others:
+            return first
+        signals, second = [first.signal], math.ceil(first.fs)
+        for record in others:
+            # A step between two baselines would ring through the filters.
+            step = _level(signals[-1][-second:]) - _level(record.signal[:second])
+            signals.append(record.signal + step)
+        return Record._adopt(np.concatenate(signals), first.fs, first.leads)
+
+
+def _level(signal: FloatArray) -> FloatArray:
+    return np.ma.median(np.ma.masked_invalid(signal), axis=0).filled(0.0)

@@ -1,0 +1,110 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import wfdb
+
+import atrialab
+from atrialab.analysis import _blocks
+from atrialab.datasets import simulate
+from atrialab.evaluation import count_waves
+from atrialab.io import Recording
+
+pytestmark = pytest.mark.filterwarnings("ignore::atrialab.AtrialabWarning")
+
+TOYS = ("--plugin", Path(__file__).with_name("block_methods.py"))
+EXACT = (*TOYS, "-m", "unchanged+unsteady", "--no-preprocess")
+
+
+@pytest.fixture(autouse=True)
+def _blocks_of_a_minute(monkeypatch):
+    monkeypatch.setattr(_blocks, "_BLOCK_VALUES", 1)
+
+
+@pytest.fixture(scope="module")
+def case():
+    return simulate("sinus", duration=240, fs=250, seed=2)
+
+
+@pytest.fixture
+def pulses():
+    """Five minutes with a pulse every half second, and so one on each seam."""
+    signal = np.zeros((30_000, 1))
+    signal[50::50] = 1
+    return signal
+
+
+def test_a_wave_on_a_seam_is_reported_once(cli, save, pulses):
+    status, out, err = cli(
+        "analyze", save(atrialab.Record(pulses, 100)), *EXACT, "--json", "--figure", "none"
+    )
+    assert status == 0 and "100%" in err
+    np.testing.assert_allclose(json.loads(out)["times"], np.arange(1, 600) / 2, atol=0.031)
+    np.testing.assert_allclose(wfdb.rdrecord("out/ecg_atrial").p_signal, pulses)
+
+
+def test_a_long_gap_is_named_once_and_costs_only_its_own_waves(cli, save, pulses):
+    pulses[9_025:21_025] = np.nan
+    _, out, err = cli("analyze", save(atrialab.Record(pulses, 100)), *EXACT, "--json", "--figure", "none")
+    account, expected = json.loads(out), np.arange(1, 600) / 2
+    assert (account["gaps"], account["skipped"]) == ([[90.25, 210.25]], [[120, 180]])
+    assert err.count("gap in the signal") == 1 and "90.250–210.250" in err and "skipped 1 of 5" in err
+    np.testing.assert_allclose(
+        account["times"], expected[(expected < 90.25) | (expected > 210.25)], atol=0.031
+    )
+    np.testing.assert_allclose(wfdb.rdrecord("out/ecg_atrial").p_signal, pulses)
+
+
+def test_blocks_agree_with_one_piece(analyze, save, case):
+    ecg = save(case.record.select(["II", "V1"]))
+    account, whole = analyze(ecg), atrialab.detect(atrialab.read(ecg), "auto")
+    assert count_waves(whole.times, account["times"], 0.02).f1 > 0.995
+    assert count_waves(case.truth.beats, account["beats"]).f1 > 0.995
+
+
+@pytest.mark.parametrize("method", ["matched", "combiner+threshold+spectral", "sumer+threshold"])
+def test_one_mark_serves_every_block(analyze, save, case, method):
+    ecg, mark = save(case.record), next(mark for mark in case.marks if mark[0] > 130)
+    account = analyze(ecg, "-m", method, "--mark", "{}:{}".format(*mark))
+    whole = atrialab.detect(case.record, method.removesuffix("+spectral"), marks=[mark])
+    found, expected = (count_waves(case.truth.times, times).f1 for times in (account["times"], whole.times))
+    assert found > max(expected - 0.03, 0.5)
+    np.testing.assert_allclose(account["marks"], [mark], atol=0.004)
+    assert "spectral" not in method or account["validation"]["spectral"]["Fp"] > 0
+
+
+def test_blocks_keep_within_a_methods_limit(analyze, save, pulses):
+    assert len(analyze(save(atrialab.Record(pulses, 100)), *TOYS, "-m", "short-blocks")["times"]) == 30
+
+
+@pytest.mark.parametrize(
+    ("method", "limit"), [("all-at-once", "at most 100 s"), ("one-minute", "at most 60 s")]
+)
+def test_a_method_for_short_records_refuses_before_reading(cli, save, pulses, monkeypatch, method, limit):
+    ecg = save(atrialab.Record(pulses, 100))
+    monkeypatch.setattr(_blocks, "_MOST_VALUES_IN_ONE_PIECE", 10_000)
+    monkeypatch.delattr(Recording, "read")
+    status, _, err = cli("analyze", ecg, *TOYS, "-m", method)
+    assert (status, err.count("\n")) == (2, 1) and limit in err and "--start" in err
+
+
+def test_a_missing_mark_is_refused_in_one_line(cli, save, case):
+    status, _, err = cli("analyze", save(case.record), "-m", "sumer+threshold")
+    assert (status, err.count("\n")) == (2, 1) and "needs a mark" in err
+
+
+def test_an_interruption_leaves_the_earlier_outputs(cli, analyze, save, pulses, tmp_path, monkeypatch):
+    ecg = save(atrialab.Record(pulses, 100))
+    analyze(ecg, *EXACT, "--end", 10)
+    before = {file: file.read_bytes() for file in (tmp_path / "out").iterdir()}
+    read = Recording.read
+
+    def interrupted(recording, start, stop):
+        if start > 15_000:
+            raise KeyboardInterrupt
+        return read(recording, start, stop)
+
+    monkeypatch.setattr(Recording, "read", interrupted)
+    assert cli("analyze", ecg, *EXACT)[0] == 130
+    assert {file: file.read_bytes() for file in (tmp_path / "out").iterdir()} == before

@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+import wfdb
+
+import atrialab
+from atrialab._pipeline import parse_pipeline
+from atrialab.analysis._analyze import Destination, analyze
+from atrialab.analysis._blocks import Recipe
+from atrialab.analysis._defaults import default_pipeline
+from atrialab.analysis._part import Part
+from atrialab.analysis._progress import Progress
+from atrialab.analysis._text import describe
+from atrialab.datasets import RHYTHMS, entries, simulate
+from atrialab.io import open_recording
+
+pytestmark = pytest.mark.filterwarnings("ignore::atrialab.AtrialabWarning")
+
+CONDUCTION = {
+    **dict.fromkeys(["complete-block", "ventricular-tachycardia"], "dissociated"),
+    **dict.fromkeys(["avnrt", "junctional"], "retrograde"),
+    **dict.fromkeys(["flutter", "fibrillation"]),
+}
+# Waves inside a fast QRS are where a detector errs, and its errors are measured by the benchmark.
+PLAIN = [
+    "sinus",
+    "premature-ventricular",
+    "paced",
+    "second-degree-block",
+    "complete-block",
+    "flutter",
+    "fibrillation",
+]
+
+
+@pytest.fixture
+def account_of(tmp_path):
+    def run(record, pipeline=None):
+        recipe = Recipe(pipeline or default_pipeline(marked=False))
+        return analyze(
+            Part.between(open_recording(record)), recipe, Destination(tmp_path, figures=()), Progress()
+        )
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def ludb(data):
+    return {entry.name: entry for entry in entries("ludb", data / "ludb", unannotated=True)}
+
+
+def rate_of(times):
+    return 60 / np.diff(times).mean()
+
+
+def knowing(case, rhythm):
+    """A detector that reports the truth, so that only the summary is on trial."""
+
+    @atrialab.detector("truth")
+    def truth(record):
+        spans = {rhythm: [(0, record.duration)]}
+        return atrialab.Detection(case.truth.times, case.truth.onsets, case.truth.offsets, details=spans)
+
+    return parse_pipeline(truth)
+
+
+@pytest.mark.parametrize("rhythm", RHYTHMS)
+def test_true_waves_give_the_true_summary(account_of, rhythm):
+    for seed in range(3):
+        case = simulate(rhythm, fs=250, seed=seed)
+        summary, truth = account_of(case.record, knowing(case, rhythm))["summary"], case.truth
+        assert summary["ventricular_rate"] == pytest.approx(rate_of(truth.beats), rel=0.04)
+        assert summary["conduction"] == CONDUCTION.get(rhythm, "conducted")
+        assert (summary["pr_interval"] is None) == (rhythm in CONDUCTION)
+        if rhythm == "fibrillation":
+            assert summary["atrial_rate"] is summary["blocked_waves"] is None
+        else:
+            assert summary["atrial_rate"] == pytest.approx(rate_of(truth.times), rel=0.03)
+        if rhythm in ("sinus", "wandering-pacemaker", "second-degree-block"):
+            assert summary["blocked_waves"] == pytest.approx(len(truth.times) - len(truth.beats), abs=1)
+
+
+@pytest.mark.parametrize("rhythm", PLAIN)
+def test_the_default_summarises_each_rhythm(account_of, rhythm):
+    case = simulate(rhythm, seed=2)
+    summary = account_of(case.record)["summary"]
+    assert summary["conduction"] == CONDUCTION.get(rhythm, "conducted")
+    if rhythm != "fibrillation":
+        assert summary["atrial_rate"] == pytest.approx(rate_of(case.truth.times), rel=0.1)
+
+
+@pytest.mark.parametrize(("rhythm", "rate"), [("flutter", 240), ("flutter", 320), ("fibrillation", 400)])
+def test_the_dominant_frequency(account_of, rhythm, rate):
+    account = account_of(simulate(rhythm, rate=rate, seed=2).record)
+    assert account["summary"][f"{rhythm}_frequency"] == pytest.approx(rate / 60, rel=0.08)
+    assert "dominant frequency" in describe(account) and "PR interval" not in describe(account)
+
+
+@pytest.mark.parametrize("name", ["1", "5", "7", "13"])
+def test_the_pr_interval_is_the_cardiologists(account_of, ludb, data, name):
+    case, marks = ludb[name].load(), wfdb.rdann(str(data / "ludb/data" / name), "ii")
+    onsets = marks.sample[np.flatnonzero(np.equal(marks.symbol, "N")) - 1] / case.record.fs
+    annotated = np.median([onsets[onsets > onset][0] - onset for onset in case.truth.onsets])
+    summary = account_of(case.record)["summary"]
+    assert summary["pr_interval"] == pytest.approx(annotated, abs=0.025) and summary["blocked_waves"] == 0
+
+
+def test_real_complete_block_has_no_pr_interval(account_of, ludb):
+    account = account_of(ludb["111"].load().record)
+    assert account["summary"]["pr_interval"] is None and "dissociated" in describe(account)
+
+
+def test_real_blocked_waves_are_the_annotated_ones(analyze, data):
+    waves, beats = (wfdb.rdann(str(data / "pwave/231"), ending) for ending in ("pwave", "atr"))
+    peaks, qrs = waves.sample / 360, beats.sample[np.isin(beats.symbol, ["N", "R", "A", "V"])] / 360
+    peaks = peaks[(peaks > 60) & (peaks < 240)]
+    blocked = peaks[qrs[np.searchsorted(qrs, peaks)] - peaks > 0.45]
+    account = analyze(data / "pwave/231", "--start", 60, "--end", 240)
+    assert len(blocked) > 20 and atrialab.evaluation.count_waves(blocked, account["blocked"]).f1 > 0.9
+    assert account["summary"]["conduction"] == "conducted"
