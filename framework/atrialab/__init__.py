@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from atrialab._bench import bench
     from atrialab._declare import dataset, detector, reader, separator, validator
     from atrialab._sklearn import from_sklearn
+    from atrialab.analysis._view import view
     from atrialab.dsp import Preprocessing
     from atrialab.errors import (
         AtrialabError,
@@ -53,6 +54,7 @@ __all__ = [
     "separator",
     "validate",
     "validator",
+    "view",
 ]
 
 # Names load on first use, so that the command line starts without NumPy.
@@ -61,6 +63,7 @@ _HOMES = {
     "_bench": ("bench",),
     "_declare": ("dataset", "detector", "reader", "separator", "validator"),
     "_sklearn": ("from_sklearn",),
+    "analysis._view": ("view",),
     "dsp": ("Preprocessing",),
     "errors": (
         "AtrialabError",
