@@ -1,0 +1,72 @@
+"""Time and peak memory of reading a day's recording in parts, against each format's usual library.
+
+python benchmarks/reading.py [HOURS]
+"""
+
+import os
+import struct
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+FS = 250
+
+IN_PARTS = """from atrialab.io import open_recording
+recording = open_recording(path, 250)
+for start in range(0, recording.n_samples, 150_000):
+    recording.read(start, start + 150_000)"""
+BASELINES = {
+    "day.hea": ("wfdb", "import wfdb; wfdb.rdrecord(path[:-4])"),
+    "day.edf": ("edfio", "import edfio; [signal.data for signal in edfio.read_edf(path).signals]"),
+    "day.ecg": ("ecgdatakit", "import ecgdatakit; ecgdatakit.FileParser.parse(path)"),
+    "day.npy": ("numpy", "import numpy; numpy.load(path).astype(float)"),
+    "day.csv": ("pandas", "import pandas; pandas.read_csv(path)"),
+}
+
+
+def write_files(folder: Path, seconds: int) -> None:
+    import edfio
+    import numpy as np
+
+    second = np.random.default_rng(0).integers(-900, 900, (FS, 2)).astype("<i2")
+    steps = np.tile(second, (seconds, 1))
+    steps.tofile(folder / "day.dat")
+    (folder / "day.hea").write_text(f"day 2 {FS} {len(steps)}\n" + "day.dat 16 1000 16 0 0 0 0 ECG\n" * 2)
+    signals = [edfio.EdfSignal(lead / 1000, FS, label="ECG", physical_dimension="mV") for lead in steps.T]
+    edfio.Edf(signals).write(folder / "day.edf")
+    header = bytearray(522)
+    struct.pack_into("<8sH4I", header, 0, b"ISHNE1.0", 0, 0, len(steps), 522, 522)
+    for offset, values in {156: (2, 6, 11), 206: (1000, 1000), 272: (FS,)}.items():
+        struct.pack_into(f"<{len(values)}h", header, offset, *values)
+    (folder / "day.ecg").write_bytes(bytes(header) + steps.tobytes())
+    np.save(folder / "day.npy", steps / np.float32(1000))
+    rows = ["", *(f".{4 * at:03},{one / 1000},{two / 1000}\n" for at, (one, two) in enumerate(second))]
+    with (folder / "day.csv").open("w") as file:
+        file.write("time,II,V1\n")
+        file.writelines(str(whole).join(rows) for whole in range(seconds))
+
+
+def cost(code: str, path: Path) -> tuple[float, float]:
+    """CPU seconds and peak MiB of a new process, imports included."""
+    process = subprocess.Popen([sys.executable, "-W", "ignore", "-c", f"path = {str(path)!r}\n{code}"])
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"reading {path.name} failed")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def main(hours: float = 24) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        # In a process of its own, since a child's peak memory starts at its parent's.
+        writing = f"import pathlib, runpy; runpy.run_path({__file__!r})['write_files']"
+        cost(f"{writing}(pathlib.Path(path), {round(hours * 3600)})", Path(name))
+        print("| File | CPU s | Peak MiB | Baseline | Time ratio | Memory ratio |\n|---|---|---|---|---|---|")
+        for file, (library, code) in BASELINES.items():
+            (seconds, peak), (its_seconds, its_peak) = (cost(c, Path(name, file)) for c in (IN_PARTS, code))
+            ratios = f"{seconds / its_seconds:.2f} | {peak / its_peak:.2f}"
+            print(f"| {Path(file).suffix} | {seconds:.1f} | {peak:.0f} | {library} | {ratios} |")
+
+
+if __name__ == "__main__":
+    main(*map(float, sys.argv[1:]))
