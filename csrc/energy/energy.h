@@ -9,8 +9,9 @@
 
 enum { ENERGY_OK, ENERGY_NO_MEMORY, ENERGY_SINGULAR };
 
-/* Add the scatter of `samples` rows about their own mean to `scatter`. */
-SIMD_DECLARE(int, add_scatter, (const double *signal, ptrdiff_t samples, ptrdiff_t leads, double *scatter));
+/* Add the scatter of `samples` rows about their own mean to `scatter`. `mean` may be NULL. */
+SIMD_DECLARE(int, add_scatter,
+             (const double *signal, ptrdiff_t samples, ptrdiff_t leads, double *scatter, double *mean));
 #define add_scatter(isa, ...) SIMD_PICK(add_scatter, isa)(__VA_ARGS__)
 
 typedef struct {
@@ -36,7 +37,8 @@ typedef struct {
     ptrdiff_t samples, leads;
     ptrdiff_t width, step;                /* Of the window, in samples. `begin_scan` fills in the rest. */
     ptrdiff_t windows, stretch, stretches; /* The windows are taken in stretches of `stretch` each. */
-    double *whitening, *reference, *mean;
+    ptrdiff_t padded_leads;                /* With zeros, to a size that small_matrices.h takes. */
+    double *whitening, *reference, *mean;  /* The first two are padded. */
     double *sums; /* stretches x leads: the sum of the centred samples before each. */
 } Scan;
 

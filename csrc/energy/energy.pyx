@@ -24,7 +24,9 @@ cdef extern from "energy.h" nogil:
         const double *signal
         Py_ssize_t samples, leads, width, step, windows, stretch, stretches
 
-    int add_scatter(int isa, const double *signal, Py_ssize_t samples, Py_ssize_t leads, double *scatter)
+    int add_scatter(
+        int isa, const double *signal, Py_ssize_t samples, Py_ssize_t leads, double *scatter, double *mean
+    )
     int c_ascend "ascend"(
         const double *marked, const double *unmarked, Py_ssize_t leads, Ascent *ascent, double *weights
     )
@@ -55,8 +57,8 @@ def scatter_matrices(const double[:, ::1] signal not None, segments):
         if not done <= start <= end <= samples:
             raise InputError(f"segments must be sorted, apart and within the signal's {samples} samples")
         with nogil:
-            status = add_scatter(isa, rows + done * leads, start - done, leads, &out[1, 0, 0])
-            status = status or add_scatter(isa, rows + start * leads, end - start, leads, &out[0, 0, 0])
+            status = add_scatter(isa, rows + done * leads, start - done, leads, &out[1, 0, 0], NULL)
+            status = status or add_scatter(isa, rows + start * leads, end - start, leads, &out[0, 0, 0], NULL)
         check(status)
         done = end
     return both[0], both[1]

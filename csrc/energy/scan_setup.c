@@ -1,6 +1,7 @@
 /* What all windows of a scan share. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "energy.h"
 
@@ -13,32 +14,27 @@
 
 static ptrdiff_t parts_needed(ptrdiff_t total, ptrdiff_t size) { return (total - 1) / size + 1; }
 
-/* The mean, and the sum of the centred samples before each stretch. */
-static void add_up(const Scan *scan, double *restrict mean, double *restrict sums)
+/* The whole signal's scatter and mean, and the sum of the centred samples before each stretch, in one pass. */
+static int add_up(int isa, const Scan *scan, double *scatter, double *mean, double *sums)
 {
     const ptrdiff_t n = scan->leads, hop = scan->stretch * scan->step;
+    /* Until the last loop, each row of `sums` holds the mean of all samples before its stretch. */
     for (ptrdiff_t k = 0; k < scan->stretches; k++) {
-        const ptrdiff_t end = k + 1 < scan->stretches ? (k + 1) * hop : scan->samples;
-        for (ptrdiff_t i = 0; i < n; i++) {
-            /* Several sums, so that none waits for the one before it. */
-            const double *lead = scan->signal + i, origin = *lead;
-            double parts[4] = {0};
-            ptrdiff_t row = k * hop;
-            for (; row + 4 <= end; row += 4)
-                for (int part = 0; part < 4; part++)
-                    parts[part] += lead[(row + part) * n] - origin;
-            for (; row < end; row++)
-                parts[0] += lead[row * n] - origin;
-            sums[k * n + i] = mean[i];
-            mean[i] += parts[0] + parts[1] + parts[2] + parts[3];
-        }
+        const ptrdiff_t before = k * hop, rows = k + 1 < scan->stretches ? hop : scan->samples - before;
+        double *own = sums + (k + 1) * n;
+        if (add_scatter(isa, scan->signal + before * n, rows, n, scatter, own) != ENERGY_OK)
+            return ENERGY_NO_MEMORY;
+        const double share = (double)rows / (double)(before + rows);
+        for (ptrdiff_t i = 0; i < n; i++)
+            for (ptrdiff_t j = 0; j < n; j++)
+                scatter[i * n + j] += share * (double)before * (own[i] - mean[i]) * (own[j] - mean[j]);
+        for (ptrdiff_t i = 0; i < n; i++)
+            own[i] = mean[i] += share * (own[i] - mean[i]);
     }
-    for (ptrdiff_t i = 0; i < n; i++) {
-        mean[i] /= (double)scan->samples;
-        for (ptrdiff_t k = 0; k < scan->stretches; k++)
-            sums[k * n + i] -= (double)(k * hop) * mean[i];
-        mean[i] += scan->signal[i];
-    }
+    for (ptrdiff_t k = 0; k < scan->stretches; k++)
+        for (ptrdiff_t i = 0; i < n; i++)
+            sums[k * n + i] = (double)(k * hop) * (sums[k * n + i] - mean[i]);
+    return ENERGY_OK;
 }
 
 /* The weights that give the same source from the whitened leads, at length 1: solves W' reference = weights. */
@@ -63,18 +59,20 @@ int begin_scan(int isa, Scan *scan, const double *weights)
     scan->windows = (scan->samples - scan->width) / scan->step + 1;
     scan->stretch = parts_needed(scan->windows, MOST_LANES * parts_needed(scan->samples, MOST_LANES * length));
     scan->stretches = parts_needed(scan->windows, scan->stretch);
+    const ptrdiff_t m = scan->padded_leads = n <= 2 ? 2 : n == 3 ? 3 : 4 * parts_needed(n, 4);
 
-    scan->whitening = calloc(n * (2 * n + 2 + scan->stretches), sizeof(double));
+    scan->whitening = calloc(m * (3 * m + 3 + scan->stretches), sizeof(double));
     if (!scan->whitening)
         return ENERGY_NO_MEMORY;
-    double *scatter = scan->whitening + n * n;
-    scan->reference = scatter + n * n, scan->mean = scan->reference + n, scan->sums = scan->mean + n;
-    int status = add_scatter(isa, scan->signal, scan->samples, n, scatter);
+    double *scatter = scan->whitening + m * m, *lower = scatter + m * m;
+    scan->reference = lower + m * m, scan->mean = scan->reference + m, scan->sums = scan->mean + m;
+    int status = add_up(isa, scan, scatter, scan->mean, scan->sums);
     if (status == ENERGY_OK)
-        status = whitening(scatter, n, scan->whitening);
+        status = whitening(scatter, n, lower);
     if (status == ENERGY_OK) {
-        whiten_weights(scan->whitening, n, weights, scan->reference);
-        add_up(scan, scan->mean, scan->sums);
+        for (ptrdiff_t i = 0; i < n; i++)
+            memcpy(scan->whitening + i * m, lower + i * n, sizeof(double) * n);
+        whiten_weights(lower, n, weights, scan->reference);
     }
     return status;
 }

@@ -11,41 +11,52 @@
 INLINE void add_products(const double *leads, const double *vector, ptrdiff_t rows, ptrdiff_t width,
                          double *products, const int count)
 {
+    const int together = SUMS / count;
     vec sums[SUMS] = {0};
-    for (ptrdiff_t row = 0; row < rows; row += SUMS / count, leads += SUMS / count * width, vector += SUMS / count * width)
+    for (ptrdiff_t at = 0; at < rows * width; at += together * width)
         for (int k = 0; k < SUMS; k++)
-            sums[k] += leads[k / count * width + k % count] * vec_load(vector + k / count * width);
+            sums[k] += leads[at + k / count * width + k % count] * vec_load(vector + at + k / count * width);
     for (int k = 0; k < SUMS; k++)
         *(vec *)(products + k % count * width) += sums[k];
 }
 
-int SIMD(add_scatter)(const double *signal, ptrdiff_t samples, ptrdiff_t leads, double *scatter)
+/* Copy `count` leads less `origin` into the block, and return their sum. */
+INLINE vec shift(const double *from, ptrdiff_t leads, ptrdiff_t rows, const ptrdiff_t count, vec origin,
+                 double *block, ptrdiff_t width)
 {
-    if (samples < 2)
-        return ENERGY_OK;
-    const ptrdiff_t width = (leads + SUMS - 1) / SUMS * SUMS;
-    double *block = simd_alloc(sizeof(double) * width * (BLOCK + width + 1));
-    if (!block)
-        return ENERGY_NO_MEMORY;
-    double *products = block + BLOCK * width, *totals = products + width * width;
+    vec sum = {0};
+    ptrdiff_t row = 0;
+    for (; row + 4 <= rows; row += 4) {
+        vec shifted[4];
+        for (int k = 0; k < 4; k++)
+            vec_store(block + (row + k) * width, shifted[k] = vec_load_first(from + (row + k) * leads, count) - origin);
+        sum += (shifted[0] + shifted[1]) + (shifted[2] + shifted[3]);
+    }
+    for (; row < rows; row++) {
+        vec_store(block + row * width, vec_load_first(from + row * leads, count) - origin);
+        sum += vec_load(block + row * width);
+    }
+    return sum;
+}
 
+/* `width` is the number of leads, rounded up to whole sets of sums. */
+INLINE void add_blocks(const double *signal, ptrdiff_t samples, ptrdiff_t leads, const ptrdiff_t width,
+                       double *block, double *products, double *totals)
+{
     for (ptrdiff_t first = 0; first < samples; first += BLOCK) {
-        const ptrdiff_t rows = samples - first < BLOCK ? samples - first : BLOCK;
-        if (rows < BLOCK)
-            memset(block + rows * width, 0, sizeof(double) * width * (BLOCK - rows));
+        const ptrdiff_t rows = MIN(samples - first, BLOCK);
+        /* `add_products` may read three rows more than it is asked to. */
+        memset(block + rows * width, 0, sizeof(double) * width * MIN(3, BLOCK - rows));
         for (ptrdiff_t column = 0; column < leads; column += LANES) {
             /* Measured from the first sample, an offset costs no digits and a flat lead is exactly zero. */
             const vec origin = vec_load_first(signal + column, leads - column);
-            vec total = {0};
-            for (ptrdiff_t row = 0; row < rows; row++) {
-                vec shifted = vec_load_first(signal + (first + row) * leads + column, leads - column) - origin;
-                vec_store(block + row * width + column, shifted);
-                total += shifted;
-            }
-            *(vec *)(totals + column) += total;
-        }
-        for (ptrdiff_t column = 0; column < leads; column += LANES) {
-            const ptrdiff_t end = column + LANES < leads ? column + LANES : leads;
+            const double *from = signal + first * leads + column;
+            if (leads - column >= LANES)
+                *(vec *)(totals + column) += shift(from, leads, rows, LANES, origin, block + column, width);
+            else
+                *(vec *)(totals + column) += shift(from, leads, rows, leads - column, origin, block + column, width);
+
+            const ptrdiff_t end = MIN(column + LANES, leads);
             for (ptrdiff_t lead = 0; lead < end; lead += SUMS) {
                 double *into = products + lead * width + column;
                 if (end - lead > 4)
@@ -57,11 +68,28 @@ int SIMD(add_scatter)(const double *signal, ptrdiff_t samples, ptrdiff_t leads, 
             }
         }
     }
-    for (ptrdiff_t i = 0; i < leads; i++)
-        for (ptrdiff_t j = i; j < leads; j++) {
-            scatter[i * leads + j] += products[i * width + j] - totals[i] * totals[j] / (double)samples;
-            scatter[j * leads + i] = scatter[i * leads + j];
-        }
+}
+
+int SIMD(add_scatter)(const double *signal, ptrdiff_t samples, ptrdiff_t leads, double *scatter, double *mean)
+{
+    if (samples == 0)
+        return ENERGY_OK;
+    const ptrdiff_t width = (leads + SUMS - 1) / SUMS * SUMS;
+    double *block = simd_alloc(sizeof(double) * width * (BLOCK + width + 1));
+    if (!block)
+        return ENERGY_NO_MEMORY;
+    double *products = block + BLOCK * width, *totals = products + width * width;
+    if (width == SUMS)
+        add_blocks(signal, samples, leads, SUMS, block, products, totals);
+    else
+        add_blocks(signal, samples, leads, width, block, products, totals);
+    for (ptrdiff_t i = 0; i < leads; i++) {
+        const double average = totals[i] / (double)samples;
+        for (ptrdiff_t j = i; j < leads; j++)
+            scatter[j * leads + i] = scatter[i * leads + j] += products[i * width + j] - average * totals[j];
+        if (mean)
+            mean[i] = signal[i] + average;
+    }
     simd_free(block);
     return ENERGY_OK;
 }

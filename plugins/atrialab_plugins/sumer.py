@@ -9,6 +9,7 @@ from atrialab import FloatArray, Marks, NotApplicable, Record, Separation, kerne
     "sumer",
     min_leads=2,
     independent_leads=True,
+    blockwise=True,
     properties=("gain", "polarity", "lead-order", "lead-mixing", "time-shift", "sampling-rate", "recovery"),
 )
 def sumer(

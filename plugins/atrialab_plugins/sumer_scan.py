@@ -14,6 +14,7 @@ from atrialab_plugins.sumer import scatter_of, segments_of
     "sumer-scan",
     min_leads=2,
     independent_leads=True,
+    blockwise=True,
     properties=("gain", "polarity", "lead-order", "lead-mixing", "time-shift", "sampling-rate", "recovery"),
 )
 def sumer_scan(
