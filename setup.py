@@ -2,7 +2,9 @@
 
 import copy
 import os
+import shlex
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -18,7 +20,7 @@ X86_FLAGS = {
     "avx2": "-mavx2 -mfma",
     "avx512": "-mavx2 -mfma -mavx512f -mavx512dq -mavx512bw -mavx512vl -mprefer-vector-width=512",
 }
-KERNEL_FLAGS = "-O3 -fno-math-errno -ffp-contract=fast -Wall -Wextra"
+KERNEL_FLAGS = "-O3 -g1 -fno-wrapv -fno-math-errno -ffp-contract=fast -Wall -Wextra"
 # Cython's output is long and does none of the arithmetic.
 GLUE_FLAGS = "-O1 -g0"
 DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True}
@@ -59,11 +61,15 @@ class BuildKernels(build_ext):
             force=self.force,
             quiet=True,
         )
-        objects = [self._object(ext, generated.sources[0], "portable", GLUE_FLAGS)]
-        for source in kernels:
-            variants = {"portable": ""} | (X86_FLAGS if source.endswith(".simd.c") and self._is_x86 else {})
-            for isa, flags in variants.items():
-                objects.append(self._object(ext, source, isa, f"{KERNEL_FLAGS} {flags}"))
+        copies = {"scalar": "", "portable": ""} | (X86_FLAGS if self._is_x86 else {})
+        jobs = [(generated.sources[0], "portable", GLUE_FLAGS)] + [
+            (source, isa, f"{KERNEL_FLAGS} {flags}")
+            for source in kernels
+            for isa, flags in copies.items()
+            if isa == "portable" or source.endswith(".simd.c")
+        ]
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            objects = list(pool.map(lambda job: self._object(ext, *job), jobs))
         linked = copy.copy(ext)
         linked.sources, linked.extra_objects, linked.depends = [], objects, objects
         linked.libraries = ["m"] if self._takes_gnu_flags else []
@@ -84,12 +90,14 @@ class BuildKernels(build_ext):
         folder = str(Path(self.build_temp, isa))
         [target] = self.compiler.object_filenames([source], output_dir=folder)
         if self.force or newer_group([source, *ext.depends], target):
+            # The builder's own flags come last, so that they win.
+            words = shlex.split(f"{flags} -fvisibility=hidden {os.environ.get('CFLAGS', '')}")
             self.compiler.compile(
                 [source],
                 output_dir=folder,
                 macros=[("SIMD_ISA", isa), ("SIMD_X86", str(int(self._is_x86)))],
                 include_dirs=ext.include_dirs,
-                extra_postargs=[*flags.split(), "-fvisibility=hidden"] if self._takes_gnu_flags else [],
+                extra_postargs=words if self._takes_gnu_flags else [],
             )
         return target
 

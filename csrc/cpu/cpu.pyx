@@ -3,7 +3,7 @@
 cdef extern from "cpu.h":
     int widest_isa()
 
-AVAILABLE = ("portable", "avx2", "avx512")[: widest_isa() + 1]
+AVAILABLE = ("scalar", "portable", "avx2", "avx512")[: widest_isa() + 1]
 
 cdef int active = widest_isa()
 

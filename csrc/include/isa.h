@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-enum { ISA_PORTABLE, ISA_AVX2, ISA_AVX512 };
+enum { ISA_SCALAR, ISA_PORTABLE, ISA_AVX2, ISA_AVX512 };
 
 /* In a *.simd.c file: the name of the copy of a function that is being compiled. */
 #define SIMD(name) SIMD_EXPAND_(name, SIMD_ISA)
@@ -13,6 +13,7 @@ enum { ISA_PORTABLE, ISA_AVX2, ISA_AVX512 };
 
 /* In a header: declare every copy. */
 #define SIMD_DECLARE(type, name, parameters) \
+    type name##_scalar parameters;           \
     type name##_portable parameters;         \
     type name##_avx2 parameters;             \
     type name##_avx512 parameters
@@ -20,9 +21,10 @@ enum { ISA_PORTABLE, ISA_AVX2, ISA_AVX512 };
 /* The copy for `isa`. */
 #if SIMD_X86
 #define SIMD_PICK(name, isa) \
-    ((isa) == ISA_AVX512 ? name##_avx512 : (isa) == ISA_AVX2 ? name##_avx2 : name##_portable)
+    ((isa) == ISA_AVX512 ? name##_avx512 : (isa) == ISA_AVX2 ? name##_avx2 : SIMD_ANYWHERE_(name, isa))
 #else
-#define SIMD_PICK(name, isa) ((void)(isa), name##_portable)
+#define SIMD_PICK(name, isa) SIMD_ANYWHERE_(name, isa)
 #endif
+#define SIMD_ANYWHERE_(name, isa) ((isa) == ISA_SCALAR ? name##_scalar : name##_portable)
 
 #endif

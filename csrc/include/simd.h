@@ -1,7 +1,7 @@
 /* Vectors as wide as the instruction set that a *.simd.c file is being compiled for.
  *
  * `vec` holds LANES doubles and `vecf` FLOAT_LANES floats. Both take + - * /, also with a scalar, and need no
- * alignment. A compiler without GNU vector types gets one lane, so use the functions here for all else.
+ * alignment. The scalar copy is plain C with one lane, so use the functions here for all else.
  */
 #ifndef ATRIALAB_SIMD_H
 #define ATRIALAB_SIMD_H
@@ -13,21 +13,23 @@
 
 #include "isa.h"
 
-#if SIMD_X86
+#define LANES_OF_scalar 1
+#define LANES_OF_portable 2
+#define LANES_OF_avx2 4
+#define LANES_OF_avx512 8
+#ifdef __GNUC__
+#define LANES SIMD(LANES_OF)
+#else
+#define LANES 1
+#endif
+
+#ifdef __AVX2__
+#include <immintrin.h>
+#elif SIMD_X86
 #include <xmmintrin.h>
 #endif
 
-#if defined(__GNUC__) && !defined(SIMD_SCALAR)
-#if defined(__AVX512F__)
-#define LANES 8
-#elif defined(__AVX2__)
-#define LANES 4
-#else
-#define LANES 2
-#endif
-#if LANES > 2
-#include <immintrin.h>
-#endif
+#if LANES > 1
 #define FLOAT_LANES (2 * LANES)
 typedef double vec __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 typedef float vecf __attribute__((vector_size(8 * LANES), aligned(4), may_alias));
@@ -35,19 +37,21 @@ typedef float vecf __attribute__((vector_size(8 * LANES), aligned(4), may_alias)
 typedef __typeof__((vec){0} < (vec){0}) mask;
 typedef __typeof__((vecf){0} < (vecf){0}) maskf;
 #define SIMD_SELECT_(type, bits, where, yes, no) ((type)(((bits)(yes) & (where)) | ((bits)(no) & ~(where))))
+/* One lane of a `vec` variable, to read or to write. */
+#define LANE(vector, index) ((vector)[index])
 /* For a function whose loops should unroll where its arguments are constants. */
 #define INLINE static inline __attribute__((always_inline))
 /* Before a loop: write out its body up to `times` times. */
 #define UNROLL(times) SIMD_PRAGMA_(GCC unroll times)
 #define SIMD_PRAGMA_(text) _Pragma(#text)
 #else
-#define LANES 1
 #define FLOAT_LANES 1
 typedef double vec;
 typedef float vecf;
 typedef int mask;
 typedef int maskf;
 #define SIMD_SELECT_(type, bits, where, yes, no) ((where) ? (yes) : (no))
+#define LANE(vector, index) ((&(vector))[index])
 #define INLINE static inline
 #define UNROLL(times)
 #endif
@@ -55,8 +59,6 @@ typedef int maskf;
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
-/* One lane of a `vec` variable, to read or to write. */
-#define LANE(vector, index) (((double *)&(vector))[index])
 
 INLINE vec vec_all(double value) { return value - (vec){0}; }
 INLINE vec vec_load(const double *from) { return *(const vec *)from; }
@@ -75,12 +77,16 @@ INLINE vec vec_load_first(const double *from, ptrdiff_t count)
 {
     if (count >= LANES)
         return vec_load(from);
-#if LANES == 8
+#if LANES == 8 && defined(__AVX512F__)
     return _mm512_maskz_loadu_pd((__mmask8)((1u << count) - 1), from);
 #elif LANES == 4
     return _mm256_maskload_pd(from, _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_set_epi64x(3, 2, 1, 0)));
 #else
-    return (vec){*from};
+    vec value = {0};
+    for (int lane = 0; lane < LANES - 1; lane++)
+        if (lane < count)
+            LANE(value, lane) = from[lane];
+    return value;
 #endif
 }
 
@@ -99,7 +105,8 @@ INLINE void vec_store_first(double *to, vec value, ptrdiff_t count)
 INLINE vec vec_gather(const double *const *from, ptrdiff_t at)
 {
 #if LANES == 8
-    return (vec){from[0][at], from[1][at], from[2][at], from[3][at], from[4][at], from[5][at], from[6][at], from[7][at]};
+    return (vec){from[0][at], from[1][at], from[2][at], from[3][at],
+                 from[4][at], from[5][at], from[6][at], from[7][at]};
 #elif LANES == 4
     return (vec){from[0][at], from[1][at], from[2][at], from[3][at]};
 #elif LANES == 2
@@ -123,14 +130,14 @@ INLINE int any_lane(mask where)
 
 INLINE vec vec_sqrt(vec value)
 {
-#if LANES == 8
+#if LANES == 8 && defined(__AVX512F__)
     return _mm512_sqrt_pd(value);
 #elif LANES == 4
     return _mm256_sqrt_pd(value);
-#elif LANES == 2
-    return (vec){sqrt(value[0]), sqrt(value[1])};
 #else
-    return sqrt(value);
+    for (int lane = 0; lane < LANES; lane++)
+        LANE(value, lane) = sqrt(LANE(value, lane));
+    return value;
 #endif
 }
 

@@ -8,7 +8,7 @@ from atrialab.errors import InputError
 
 
 def instruction_sets() -> tuple[str, ...]:
-    """Those of "portable", "avx2" and "avx512" that this machine can run. Kernels use the last."""
+    """Those of "scalar", "portable", "avx2" and "avx512" that this machine can run. Kernels use the last."""
     return _cpu.AVAILABLE
 
 

@@ -1,0 +1,86 @@
+"""For speed.py: how the kernels' cost grows, and how near they come to what the machine can do."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+import speed_baselines as baselines
+from speed_timing import best_seconds, milliseconds, print_table
+
+import atrialab
+from atrialab import FloatArray, Record, dsp, kernels
+
+FS, TEN_SECONDS, WIDTH, STEP = 500.0, 5000, 50, 2
+HOUR = 360 * TEN_SECONDS
+
+
+def kernel_calls(signal: FloatArray) -> dict[str, Callable[[], object]]:
+    return {
+        "preprocessing": partial(dsp.Preprocessing().apply, signal, FS),
+        "resampling to 125 Hz": partial(dsp.resample, signal, FS, 125),
+        "energy kernel": partial(kernels.scatter_matrices, signal, [(WIDTH, 2 * WIDTH)]),
+        "scan": partial(kernels.scan, signal, np.ones(signal.shape[1]), WIDTH, STEP),
+    }
+
+
+def sized(records: list[Record], samples: int, leads: int) -> FloatArray:
+    """Real signal of any size: one record repeated for length, and further records beside it for leads."""
+    wide = np.hstack([record.signal for record in records[: -(-leads // 8)]])[:, :leads]
+    return np.resize(wide, (samples, wide.shape[1]))
+
+
+def print_growth(records: list[Record]) -> None:
+    def row(samples: int, leads: int, threads: int = 1) -> list[object]:
+        signal = sized(records, samples, leads)
+        calls = [*kernel_calls(signal).values(), partial(atrialab.detect, Record(signal, FS), "auto")]
+        with kernels.use_threads(threads):
+            times = best_seconds(*calls, rounds=1 if samples == HOUR else 10, clock=time.perf_counter)
+        return [f"{samples / FS:g}", signal.shape[1], threads, *map(milliseconds, times)]
+
+    sizes = [(times * TEN_SECONDS, 8) for times in (1, 10, 100)] + [(HOUR, 8), (HOUR, 8, os.cpu_count() or 1)]
+    sizes += [(TEN_SECONDS, leads) for leads in (2, 4, 12, 24, 80)]
+    heads = "Seconds", "Leads", "Threads", *kernel_calls(records[0].signal), "`auto`"
+    print_table(heads, (row(*size) for size in sizes))
+
+
+def operations(signal: FloatArray) -> dict[str, float]:
+    """The additions and multiplications that each algorithm needs, without padding or idle lanes."""
+    samples, n = signal.shape
+    triangle = n * (n + 1)
+    shares = np.linalg.eigvalsh(baselines.window_problems(signal, WIDTH, STEP)[1])
+    # The scan squares a window's matrix until one eigenvalue dominates: see csrc/energy/small_matrices.h.
+    squarings, undecided = 0, np.ones(len(shares), dtype=bool)
+    while undecided.any():
+        squarings += undecided.sum()
+        shares = (shares / shares.sum(axis=1, keepdims=True)) ** 2
+        undecided &= shares.sum(axis=1) < 0.67
+    each_window = (2 * STEP + 4) * triangle + 8 * 2 * n * n
+    return {
+        "preprocessing": 2 * 4 * 7 * n * (samples + 2 * FS / 0.5),
+        "resampling to 125 Hz": 2 * 20 * n * samples,
+        "energy kernel": triangle * samples,
+        "scan": 2 * triangle * samples + each_window * len(shares) + n * triangle * squarings,
+    }
+
+
+def print_limits(records: list[Record]) -> None:
+    square, short, long = np.ones((1024, 1024)), records[0].signal, sized(records, HOUR, 8)
+    product, copy = np.empty_like(square), np.empty_like(long)
+    multiplying, copying = best_seconds(
+        partial(np.matmul, square, square.copy(), out=product), partial(np.copyto, copy, long)
+    )
+    peak, bandwidth = 2 * len(square) ** 3 / multiplying, 2 * long.nbytes / copying
+    print(f"\nBLAS multiplies at {peak / 1e9:.0f} GFLOP/s; a copy moves {bandwidth / 1e9:.0f} GB/s.")
+
+    def rows() -> Iterator[list[str]]:
+        on_short, on_long = kernel_calls(short), kernel_calls(long)
+        for name, count in operations(short).items():
+            rate = count / best_seconds(on_short[name], rounds=200)[0]
+            moved = long.nbytes + getattr(on_long[name](), "nbytes", 0)
+            flow = moved / best_seconds(on_long[name], rounds=2)[0]
+            shares = f"{100 * rate / peak:.0f} %", f"{100 * flow / bandwidth:.0f} %"
+            yield [name, f"{rate / 1e9:.1f}", shares[0], f"{flow / 1e9:.1f}", shares[1]]
+
+    print_table(("Kernel, 8 leads", "GFLOP/s on 10 s", "Of BLAS", "GB/s on an hour", "Of a copy"), rows())
