@@ -43,7 +43,7 @@ def unpack(payload: bytes) -> Any:
 def _unpacked(payload: bytes) -> Any:
     files, registered, thing = pickle.loads(payload)
     registry = default_registry()
-    # A cluster's workers outlive their clients, and the next one may use the same names for other methods.
+    # An earlier payload may have used the same names for other methods.
     registry.forget(_received)
     _received.clear()
     own = set(registry.origins)

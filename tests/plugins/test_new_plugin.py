@@ -39,7 +39,7 @@ def test_any_folder_gives_names_that_work(cli, tmp_path, folder, name, module):
     assert cli("new-plugin", tmp_path / folder)[0] == 0
     project = tomllib.loads((tmp_path / folder / "pyproject.toml").read_text())["project"]
     assert (project["name"], project["entry-points"]["atrialab"]) == (name, {name: module})
-    assert runpy.run_path(tmp_path / folder / f"{module}.py")["separator"].__atrialab__.name == name
+    assert runpy.run_path(tmp_path / folder / f"{module}.py")[module].__atrialab__.name == name
 
 
 @pytest.mark.parametrize(

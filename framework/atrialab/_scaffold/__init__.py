@@ -51,7 +51,7 @@ def _name_of(folder: Path) -> str:
 
 def _module_of(name: str) -> str:
     module = re.sub(r"[.-]+", "_", name).lower()
-    taken = {*sys.stdlib_module_names, *packages_distributions(), "atrialab", "atrialab_plugins", "setup"}
+    taken = {*sys.stdlib_module_names, *packages_distributions(), "atrialab", "atrialab_plugins", "np"}
     is_free = module.isidentifier() and not keyword.iskeyword(module) and module not in taken
     return module if is_free else f"atrialab_{module}_plugin"
 

@@ -10,7 +10,7 @@ from atrialab.evaluation import match_waves
 from atrialab.record import FloatArray
 from atrialab.results import Detection, Separation
 from atrialab.testing._probe import Answer
-from atrialab.testing._scene import Scene
+from atrialab.testing._scene import Scene, transformed
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def carried_over(answer: Answer, plain: Scene, scene: Scene) -> Answer:
     if isinstance(answer, Separation):
         old, new = np.arange(len(answer.source)) / plain.fs, np.arange(len(scene.record.signal)) / scene.fs
         source, *leads = (np.interp(new - delay, old, row) for row in (answer.source, *answer.atrial.T))
-        return Separation(source * abs(scene.gain), scene.transform(np.column_stack(leads)))
+        return Separation(source * abs(scene.gain), transformed(np.column_stack(leads), scene))
     return answer
 
 

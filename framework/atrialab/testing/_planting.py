@@ -1,8 +1,10 @@
 """Records that are easy by any principle: three sources that differ in size, timing, spectrum and shape."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from atrialab.datasets import Case, Truth, simulate
 from atrialab.record import FloatArray, Record
@@ -41,10 +43,19 @@ def _fibrillating(
 ) -> tuple[FloatArray, FloatArray, Truth]:
     """Waves of even size, which are far from Gaussian, under copies of one beat, which subtract well."""
     rng, time = np.random.default_rng(person), np.arange(len(beats)) / fs
-    waves = np.sin(2 * np.pi * rng.uniform(5.5, 7.5) * time + 3 * np.sin(2 * np.pi * 0.17 * time))
-    times = np.cumsum(np.r_[-0.4, rng.choice(_INTERVALS, int(time[-1] / min(_INTERVALS)) + 2)])
+    rate = rng.uniform(5.5, 7.5)
+
+    def phasor(times: ArrayLike) -> Any:
+        turns = 2 * np.pi * np.asarray(times)
+        return np.exp(1j * (rate * turns + np.sin(0.17 * turns)))
+
+    # Each beat falls where the waves best cancel those under the beats before, so that no average holds them.
+    times = np.array([0.4])
+    while times[-1] < time[-1]:
+        choices = times[-1] + rng.choice(_INTERVALS, 4, replace=False)
+        times = np.append(times, choices[np.abs(phasor(times).sum() + phasor(choices)).argmin()])
     since = time - times[np.searchsorted(times + _BEAT[0], time, "right") - 1]
     copies = np.column_stack([np.interp(qrs + since, time, course) for course in beats.T])
     none = np.empty(0)
     truth = Truth(times=none, onsets=none, offsets=none, beats=times)
-    return waves[:, None], copies * np.interp(since, _BEAT, [0, 1, 1, 0])[:, None], truth
+    return phasor(time).real[:, None], copies * np.interp(since, _BEAT, [0, 1, 1, 0])[:, None], truth

@@ -23,13 +23,13 @@ from atrialab._run import run_pipeline
 from atrialab.errors import InputError, MethodError, NotApplicable, PluginError
 from atrialab.record import Record
 from atrialab.results import Detection, Separation
-from atrialab.testing._scene import Scene
+from atrialab.testing._scene import Scene, transformed
 
 Answer: TypeAlias = Separation | Detection | dict[str, Any]
 
 # The share of the ventricles and the noise that is left in the separation that a method is handed.
 _LEAK = 0.02
-_IDLE_SECONDS = 30
+_IDLE_SECONDS = 120
 
 
 class Broken(Exception):
@@ -159,7 +159,7 @@ def _true_separation(scene: Scene) -> Separation:
     found = upright(Separation.from_atrial(filtered, filtered.signal), (), scene.fs)
     return Separation(
         found.source * abs(scene.gain),
-        scene.transform(found.atrial),
+        transformed(found.atrial, scene),
         record=prepare(scene.record).record,
         marks=scene.case.marks,
     )

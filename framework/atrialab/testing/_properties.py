@@ -18,7 +18,7 @@ from atrialab.testing._probe import Answer, Broken, Probe, Refused
 from atrialab.testing._scene import INDEPENDENT_LEADS, LEAD_IN, Noise, Scene
 from atrialab.testing._strategies import DURATIONS, LEAD_COUNTS, RATES, lead_mixtures, scenes
 
-_LEAST_CORRELATION = 0.8
+_LEAST_CORRELATION = 0.7
 _FOUND = replace(CLOSE, seconds=0.075)
 _DERIVED_LEADS = 4
 

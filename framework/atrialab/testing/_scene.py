@@ -117,7 +117,7 @@ class Scene(_Recipe):
             window = np.interp(np.arange(count) / self.fs, corners, [0, 1, 1, 0])[:, None]
             atria, ventricles = atria * window, ventricles * window
         signal, atrial = (
-            self.transform(self._spoiled(np.roll(part, shift, axis=0)))
+            transformed(self._spoiled(np.roll(part, shift, axis=0)), self)
             for part in (atria + ventricles + noise, atria)
         )
         record = Record(signal, self.fs, [names[i] for i in self.order or range(self.leads)], repr(self))
@@ -126,11 +126,6 @@ class Scene(_Recipe):
         marks = marks[: _PLANTED_MARKS if self.planted else 1] if self.marked else ()
         return Case(record, Truth(atrial=frozen(atrial), **truth), marks)
 
-    def transform(self, signal: FloatArray) -> FloatArray:
-        """Apply `gain`, `mixture` and `order` to an array of samples × leads."""
-        mixed = signal if self.mixture is None else signal @ np.array(self.mixture)
-        return self.gain * mixed[:, list(self.order or range(self.leads))]
-
     def _spoiled(self, signal: FloatArray) -> FloatArray:
         if self.defect:
             columns = slice(-1, None) if self.defect.endswith("-lead") else slice(None)
@@ -138,7 +133,14 @@ class Scene(_Recipe):
         return signal
 
 
-@lru_cache(maxsize=8)
+def transformed(signal: FloatArray, scene: Scene) -> FloatArray:
+    """Apply a scene's `gain`, `mixture` and `order` to an array of samples × leads."""
+    mixed = signal if scene.mixture is None else signal @ np.array(scene.mixture)
+    return scene.gain * mixed[:, list(scene.order or range(scene.leads))]
+
+
+# Properties and methods draw many of the same hearts, and simulating one costs more than most methods do.
+@lru_cache(maxsize=64)
 def _simulated(rhythm: str, person: int, duration: float, fs: float, is_planted: bool) -> Case:
     if is_planted:
         return planted(rhythm, person, duration, fs)
