@@ -79,7 +79,7 @@ _HOMES = {
     "registry": ("load_plugin_file", "register"),
     "results": ("Detection", "Separation"),
 }
-_PUBLIC_MODULES = ("datasets", "dsp", "evaluation", "io", "kernels", "testing")
+_PUBLIC_MODULES = ("datasets", "dsp", "evaluation", "io", "kernels", "report", "testing")
 
 
 def _load(name: str) -> Any:

@@ -4,14 +4,14 @@ from atrialab.datasets._case import Case, Entry, Truth
 from atrialab.datasets._entries import entries
 from atrialab.datasets._fetch._fetch import fetch
 from atrialab.datasets._home import locate
-from atrialab.datasets._noise import NOISES, add_noise
+from atrialab.datasets._noise import NOISES as NOISES
+from atrialab.datasets._noise import add_noise
 from atrialab.datasets._noise import noise_files as noise_files
 from atrialab.datasets._simulator._add import add_atrial
 from atrialab.datasets._simulator._simulate import RHYTHMS, simulate
 from atrialab.datasets._stored import save_case
 
 __all__ = [
-    "NOISES",
     "RHYTHMS",
     "Case",
     "Entry",

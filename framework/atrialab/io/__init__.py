@@ -1,4 +1,4 @@
-"""Reading recordings and writing results."""
+"""Reads recordings, whole or a part at a time."""
 
 from atrialab.io._read import as_record as as_record
 from atrialab.io._read import open_recording, read

@@ -4,7 +4,8 @@ Positions are in samples, and every kernel releases the GIL.
 """
 
 from atrialab.kernels._energy import Ascent, ascend, scan, scatter_matrices
-from atrialab.kernels._isa import instruction_sets, use_instruction_set
+from atrialab.kernels._isa import instruction_sets as instruction_sets
+from atrialab.kernels._isa import use_instruction_set as use_instruction_set
 from atrialab.kernels._threads import use_threads
 from atrialab.kernels._waves import Convolution, beat_locked
 
@@ -13,9 +14,7 @@ __all__ = [
     "Convolution",
     "ascend",
     "beat_locked",
-    "instruction_sets",
     "scan",
     "scatter_matrices",
-    "use_instruction_set",
     "use_threads",
 ]

@@ -1,4 +1,4 @@
-"""Figures and the HTML page."""
+"""Figures of results."""
 
 from atrialab.report._figure import plot_result
 
