@@ -15,6 +15,8 @@ _SHORT_MEMORY, _LONG_MEMORY = 8, 30
 _PASSES = 3
 # What is this many times larger than usual is an artefact.
 _OUTSIZE = 2.0
+# A wave from another focus may be the mean wave upside down, and that difference is no artefact.
+_OTHER_FOCUS = 1.5
 # Sharp and slow artefacts: the seconds between their bumps, and the smoothings between which they show.
 _ARTEFACT_SCALES = ((0.012, 0.0, 2.0), (0.045, 2.0, 12.0))
 
@@ -52,8 +54,9 @@ def _envelope(signal: FloatArray) -> FloatArray:
 
 def _excess(rest: FloatArray, atrial: FloatArray) -> FloatArray:
     """The size of `rest` where it is outsize beside both itself and the atrial waves; elsewhere zero."""
-    envelope = _envelope(rest)
-    usual = max(np.quantile(envelope, 0.75), np.quantile(_envelope(atrial), 0.95))
+    envelope, waves = _envelope(rest), _envelope(atrial)
+    usual = max(np.quantile(envelope, 0.75), np.quantile(waves, 0.95))
+    usual = np.maximum(usual, _OTHER_FOCUS * maximum_filter1d(waves, 15))
     return maximum_filter1d(envelope * (envelope > _OUTSIZE * usual), 9)
 
 
