@@ -3,7 +3,7 @@
 import numpy as np
 
 import atrialab
-from atrialab import InputError, Marks, Record, Separation
+from atrialab import FloatArray, InputError, Marks, Record, Separation
 
 
 @atrialab.separator(
@@ -35,4 +35,12 @@ def combiner(record: Record, marks: Marks, width: float = 0.2) -> Separation:
     sizes = np.sqrt(scatter.diagonal())
     weights = np.linalg.solve(scatter / np.outer(sizes, sizes), agreement / sizes) / sizes
     explained = float(weights @ agreement / (target @ target or 1.0))
-    return Separation.from_weights(record, weights, explained=explained)
+    return Separation.from_weights(record, weights, _pattern(record, weights, marks), explained=explained)
+
+
+def _pattern(record: Record, weights: FloatArray, marks: Marks) -> FloatArray | None:
+    """The source's size in each lead inside the marks. Over the whole record, their baseline would count."""
+    waves = [record.signal[round(start * record.fs) : round(end * record.fs)] for start, end in marks]
+    marked = np.concatenate([wave - wave.mean(axis=0) for wave in waves])
+    source = marked @ weights
+    return source @ marked / (source @ source) if source.any() else None
