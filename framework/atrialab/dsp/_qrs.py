@@ -42,7 +42,9 @@ def find_beats(record: Record) -> Beats:
     if record.fs < _LOWEST_RATE:
         raise InputError(f"finding beats takes at least {_LOWEST_RATE:g} samples a second, not {record.fs:g}")
     if np.isnan(record.signal.min()):
-        raise InputError("finding beats takes a record with no missing samples; fill the gaps or select a part")
+        raise InputError(
+            "finding beats takes a record with no missing samples; fill the gaps or select a part"
+        )
     times, labels = detect(record.signal, record.fs)
     by_size = np.argsort(-np.bincount(labels), kind="stable")
     groups = by_size.argsort()[labels]
