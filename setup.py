@@ -14,7 +14,11 @@ from setuptools.modified import newer_group
 
 SOURCES = Path("csrc")
 SHARED = SOURCES / "include"
+# What serves a single method belongs to the plugins, since the host knows no method.
+OF_PLUGINS = ("auto",)
 
+# Compilers that take these flags have vector types, so their scalar copy only ever runs in tests.
+ANYWHERE_FLAGS = {"scalar": "-O0", "portable": ""}
 # The flags must ask for no more than csrc/cpu/cpu.c checks.
 X86_FLAGS = {
     "avx2": "-mavx2 -mfma",
@@ -22,8 +26,10 @@ X86_FLAGS = {
 }
 KERNEL_FLAGS = "-O3 -g1 -fno-wrapv -fno-math-errno -ffp-contract=fast -Wall -Wextra"
 # Cython's output is long and does none of the arithmetic.
-GLUE_FLAGS = "-O1 -g0"
+GLUE_FLAGS = "-Og -g0"
 DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True}
+# Holds Cython's support for arrays, which is otherwise most of every extension and of the time to build it.
+RUNTIME = "atrialab._cython"
 
 NO_COMPILER = """
 error: Atrialab needs a C compiler and Python's headers to build its core, and could not use them:
@@ -37,9 +43,30 @@ Install them, then try again:
 
 
 class BuildKernels(build_ext):
-    """Compiles each *.simd.c once for each instruction set, and only what has changed."""
+    """Compiles each *.simd.c once for each instruction set, on all cores, and only what has changed."""
 
     def build_extensions(self) -> None:
+        self._check_compiler()
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            # Cython runs in this thread only, so the compilers get their work first.
+            jobs = {
+                ext.name: [pool.submit(self._object, ext, *each) for each in self._copies(ext)]
+                for ext in self.extensions
+            }
+            for ext in self.extensions:
+                glue = self._translated(ext)
+                jobs[ext.name].append(pool.submit(self._object, ext, glue, "portable", GLUE_FLAGS))
+        self._objects = {name: [job.result() for job in started] for name, started in jobs.items()}
+        super().build_extensions()
+
+    def build_extension(self, ext: Extension) -> None:
+        linked = copy.copy(ext)
+        linked.sources = []
+        linked.extra_objects = linked.depends = self._objects[ext.name]
+        linked.libraries = ["m"] if self._takes_gnu_flags else []
+        super().build_extension(linked)
+
+    def _check_compiler(self) -> None:
         probe = Path(self.build_temp, "probe.c")
         probe.parent.mkdir(parents=True, exist_ok=True)
         probe.write_text("#include <Python.h>\nint probe(void) { return 0; }\n")
@@ -47,33 +74,30 @@ class BuildKernels(build_ext):
             self.compiler.compile([str(probe)], output_dir=self.build_temp)
         except (CCompilerError, ExecError, PlatformError, OSError) as cause:
             raise SystemExit(NO_COMPILER.format(cause=cause)) from None
-        super().build_extensions()
 
-    def build_extension(self, ext: Extension) -> None:
+    def _copies(self, ext: Extension) -> list[tuple[str, str, str]]:
+        """Each C file's name, once with each instruction set and its flags."""
+        sets = ANYWHERE_FLAGS | (X86_FLAGS if self._is_x86 else {})
+        return [
+            (source, isa, f"{KERNEL_FLAGS} {flags}")
+            for source in ext.sources[1:]
+            for isa, flags in sets.items()
+            if isa == "portable" or source.endswith(".simd.c")
+        ]
+
+    def _translated(self, ext: Extension) -> str:
         from Cython.Build import cythonize
 
-        glue, *kernels = ext.sources
         [generated] = cythonize(
-            Extension(ext.name, [glue]),
-            build_dir=self.build_temp,
+            Extension(ext.name, ext.sources[:1]),
+            build_dir=str(Path(self.build_temp, "glue")),
             include_path=[str(SHARED)],
             compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=RUNTIME,
             force=self.force,
             quiet=True,
         )
-        copies = {"scalar": "", "portable": ""} | (X86_FLAGS if self._is_x86 else {})
-        jobs = [(generated.sources[0], "portable", GLUE_FLAGS)] + [
-            (source, isa, f"{KERNEL_FLAGS} {flags}")
-            for source in kernels
-            for isa, flags in copies.items()
-            if isa == "portable" or source.endswith(".simd.c")
-        ]
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            objects = list(pool.map(lambda job: self._object(ext, *job), jobs))
-        linked = copy.copy(ext)
-        linked.sources, linked.extra_objects, linked.depends = [], objects, objects
-        linked.libraries = ["m"] if self._takes_gnu_flags else []
-        super().build_extension(linked)
+        return generated.sources[0]
 
     @property
     def _takes_gnu_flags(self) -> bool:
@@ -106,7 +130,7 @@ def extension(glue: Path) -> Extension:
     folder = glue.parent
     headers = sorted([*folder.glob("*.h"), *SHARED.glob("*.h")])
     return Extension(
-        f"atrialab._{folder.name}",
+        f"{'atrialab_plugins' if folder.name in OF_PLUGINS else 'atrialab'}._{folder.name}",
         sources=[path.as_posix() for path in (glue, *sorted(folder.glob("*.c")))],
         include_dirs=[str(folder), str(SHARED)],
         depends=["setup.py", *(path.as_posix() for path in headers)],
@@ -114,6 +138,6 @@ def extension(glue: Path) -> Extension:
 
 
 setup(
-    ext_modules=[extension(glue) for glue in sorted(SOURCES.glob("*/*.pyx"))],
+    ext_modules=[Extension(RUNTIME, []), *map(extension, sorted(SOURCES.glob("*/*.pyx")))],
     cmdclass={"build_ext": BuildKernels},
 )

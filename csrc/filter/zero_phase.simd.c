@@ -47,7 +47,7 @@ int SIMD(zero_phase)(Signal signal, Cascade cascade, ptrdiff_t first, ptrdiff_t 
 {
     const ptrdiff_t begin = MAX(first - cascade.memory, -cascade.padding);
     const ptrdiff_t end = MIN(stop + cascade.memory, signal.samples + cascade.padding);
-    vec *work = simd_alloc(sizeof(vec) * (end - begin));
+    vec *work = simd_alloc_unset(sizeof(vec) * (end - begin));
     if (!work)
         return 0;
     const unsigned mode = flush_tiny_numbers();

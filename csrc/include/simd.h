@@ -23,9 +23,8 @@
 #define LANES 1
 #endif
 
-#ifdef __AVX2__
-#include <immintrin.h>
-#elif SIMD_X86
+/* Three instructions are written in assembly, since <immintrin.h> takes longer to parse than a kernel to compile. */
+#if SIMD_X86
 #include <xmmintrin.h>
 #endif
 
@@ -59,7 +58,6 @@ typedef int maskf;
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
-
 INLINE vec vec_all(double value) { return value - (vec){0}; }
 INLINE vec vec_load(const double *from) { return *(const vec *)from; }
 INLINE void vec_store(double *to, vec value) { *(vec *)to = value; }
@@ -77,17 +75,19 @@ INLINE vec vec_load_first(const double *from, ptrdiff_t count)
 {
     if (count >= LANES)
         return vec_load(from);
-#if LANES == 8 && defined(__AVX512F__)
-    return _mm512_maskz_loadu_pd((__mmask8)((1u << count) - 1), from);
-#elif LANES == 4
-    return _mm256_maskload_pd(from, _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_set_epi64x(3, 2, 1, 0)));
-#else
     vec value = {0};
+#if LANES == 8 && defined(__AVX512F__) && !defined(__SANITIZE_ADDRESS__)
+    const unsigned char wanted = (unsigned char)((1u << count) - 1);
+    __asm__("vmovupd %1, %0%{%2%}%{z%}" : "=v"(value) : "m"(*(const vec *)from), "Yk"(wanted));
+#elif LANES == 4 && !defined(__SANITIZE_ADDRESS__)
+    const mask wanted = (vec){0, 1, 2, 3} < (double)count;
+    __asm__("vmaskmovpd %1, %2, %0" : "=x"(value) : "m"(*(const vec *)from), "x"(wanted));
+#else
     for (int lane = 0; lane < LANES - 1; lane++)
         if (lane < count)
             LANE(value, lane) = from[lane];
-    return value;
 #endif
+    return value;
 }
 
 /* Write the first `count` lanes only. Masked stores are slower than this on AMD processors. */
@@ -130,15 +130,13 @@ INLINE int any_lane(mask where)
 
 INLINE vec vec_sqrt(vec value)
 {
-#if LANES == 8 && defined(__AVX512F__)
-    return _mm512_sqrt_pd(value);
-#elif LANES == 4
-    return _mm256_sqrt_pd(value);
+#if (LANES == 8 && defined(__AVX512F__)) || LANES == 4
+    __asm__("vsqrtpd %1, %0" : "=v"(value) : "v"(value));
 #else
     for (int lane = 0; lane < LANES; lane++)
         LANE(value, lane) = sqrt(LANE(value, lane));
-    return value;
 #endif
+    return value;
 }
 
 /* On x86, arithmetic on numbers below 1e-308 is many times slower, and a recurrence that dies away reaches them.
@@ -156,15 +154,22 @@ static inline unsigned flush_tiny_numbers(void) { return 0; }
 static inline void restore_tiny_numbers(unsigned mode) { (void)mode; }
 #endif
 
-/* Zeroed memory that starts on a cache line, or NULL. Give it back with `simd_free`. */
-static inline void *simd_alloc(size_t bytes)
+/* Memory that starts on a cache line, or NULL. Give it back with `simd_free`. */
+static inline void *simd_alloc_unset(size_t bytes)
 {
-    unsigned char *block = calloc(bytes + 64, 1);
+    unsigned char *block = malloc(bytes + 64);
     if (!block)
         return NULL;
     unsigned char skipped = (unsigned char)(64 - (uintptr_t)block % 64);
     block[skipped - 1] = skipped;
     return block + skipped;
+}
+
+/* The same, filled with zeros. */
+static inline void *simd_alloc(size_t bytes)
+{
+    void *memory = simd_alloc_unset(bytes);
+    return memory ? memset(memory, 0, bytes) : NULL;
 }
 
 static inline void simd_free(void *memory)
