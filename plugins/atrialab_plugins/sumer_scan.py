@@ -61,9 +61,10 @@ def sumer_scan(
 
 
 def _upright(source: FloatArray, start: int, stop: int) -> FloatArray:
-    """The source with the sign that makes the marked wave rise further above its ends than it falls below."""
-    wave = source[start:stop].tolist()
-    return source if max(wave) + min(wave) >= wave[0] + wave[-1] else -source
+    """The source with the sign that makes the marked wave point up from the line between its ends."""
+    wave = source[start:stop]
+    lifted = wave - wave[0] - np.arange(len(wave)) * ((wave[-1] - wave[0]) / (len(wave) - 1))
+    return source if lifted[np.abs(lifted).argmax()] >= 0 else -source
 
 
 def _spaced(waves: list[tuple[int, float]], apart: float) -> FloatArray:
