@@ -1,5 +1,6 @@
 """Convolution layers and the beat-locked part of a signal."""
 
+from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
 import numpy as np
@@ -28,7 +29,18 @@ cdef extern from "waves.h" nogil:
         float *locked, float *known)
 
 LARGEST_STEP = 4096
-FARTHEST_FROM_BEAT = 1e5
+cdef double FARTHEST_FROM_BEAT = 1e5
+
+
+cdef on_cache_lines(values, Py_ssize_t width):
+    """A copy whose last axis is filled up to `width`. A vector that straddles two lines costs two loads."""
+    cdef Py_ssize_t size = values.size // values.shape[values.ndim - 1] * width
+    room = np.zeros(size + CHANNEL_BLOCK, np.float32)
+    cdef float[::1] floats = room
+    cdef Py_ssize_t skipped = CHANNEL_BLOCK - <size_t>&floats[0] // sizeof(float) % CHANNEL_BLOCK
+    copy = room[skipped : skipped + size].reshape(*values.shape[: values.ndim - 1], width)
+    copy[..., : values.shape[values.ndim - 1]] = values
+    return copy
 
 
 cdef class Convolution:
@@ -46,8 +58,8 @@ cdef class Convolution:
         spare = (CHANNEL_BLOCK - self.outputs % CHANNEL_BLOCK) % CHANNEL_BLOCK
         if residual and (stride != 1 or inputs != self.outputs or spare):
             raise ValueError(f"a residual layer needs stride 1 and as many inputs as outputs, in {CHANNEL_BLOCK}s")
-        self.weights = np.ascontiguousarray(np.pad(weights, ((0, 0), (0, 0), (0, spare))), np.float32)
-        self.bias = np.ascontiguousarray(np.pad(bias, (0, spare)), np.float32)
+        self.weights = on_cache_lines(weights, self.outputs + spare)
+        self.bias = on_cache_lines(bias, self.outputs + spare)
         self.layer = Layer(
             &self.weights[0, 0, 0], &self.bias[0], taps, inputs, self.outputs + spare, stride, dilation,
             rectified, residual)
@@ -71,8 +83,14 @@ def beat_locked(const float[:, ::1] signal not None, spans, const int64_t[::1] g
     cdef Py_ssize_t samples = signal.shape[0], leads = signal.shape[1], count = groups.shape[0]
     if rows.shape[0] != 3 or rows.shape[1] != count:
         raise ValueError("each beat needs a position, a start, a stop and a group")
-    if not (np.abs(spans - spans[0]) < FARTHEST_FROM_BEAT).all() or (np.abs(spans[0]) > 2 * samples).any():
-        raise ValueError("a beat lies far outside the signal, or its span far from the beat")
+    cdef Py_ssize_t beat
+    for beat in range(count):
+        if not (
+            fabs(rows[0, beat]) <= 2 * samples
+            and fabs(rows[1, beat] - rows[0, beat]) < FARTHEST_FROM_BEAT
+            and fabs(rows[2, beat] - rows[0, beat]) < FARTHEST_FROM_BEAT
+        ):
+            raise ValueError("a beat lies far outside the signal, or its span far from the beat")
     locked, known = np.zeros((samples, leads), np.float32), np.zeros(samples, np.float32)
     if not (samples and leads and count):
         return locked, known

@@ -4,6 +4,7 @@ Positions are in samples, and every kernel releases the GIL.
 """
 
 from atrialab.kernels._energy import Ascent, ascend, scan, scatter_matrices
+from atrialab.kernels._isa import active_instruction_set as active_instruction_set
 from atrialab.kernels._isa import instruction_sets as instruction_sets
 from atrialab.kernels._isa import use_instruction_set as use_instruction_set
 from atrialab.kernels._threads import use_threads

@@ -12,12 +12,17 @@ def instruction_sets() -> tuple[str, ...]:
     return _cpu.AVAILABLE
 
 
+def active_instruction_set() -> str:
+    """The one that kernels use now, which compiled code among the plugins follows too."""
+    return _cpu.AVAILABLE[_cpu.active_isa()]
+
+
 @contextmanager
 def use_instruction_set(name: str) -> Iterator[None]:
     """Make every kernel, in all threads, use one of `instruction_sets()` inside a `with` block."""
     if name not in _cpu.AVAILABLE:
         raise InputError(f"this machine cannot run {name!r}; choose from {', '.join(_cpu.AVAILABLE)}")
-    before = _cpu.AVAILABLE[_cpu.active_isa()]
+    before = active_instruction_set()
     _cpu.activate(name)
     try:
         yield

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from atrialab import FloatArray
+from atrialab_plugins import _auto
 from atrialab_plugins._waves._view import FRAME_RATE, RATE, Singles, View
 
 EVIDENCE_CHANNELS = 24
@@ -12,7 +13,7 @@ EVIDENCE_CHANNELS = 24
 # Nine samples 16 ms apart span a P wave.
 _LAGS = np.arange(-8, 9, 2)
 # Every shape over those lags but a level and a slope, which belong to whatever the wave rides on.
-_SHAPES = np.linalg.qr(np.vander(_LAGS / 8, increasing=True))[0][:, 2:].T.astype(np.float32)
+_SHAPES = np.linalg.qr(np.vander(_LAGS / 8, increasing=True))[0][:, 2:].T.astype(np.float32, order="C")
 _RIDGE = 0.003
 _TINY = 1e-6
 
@@ -28,19 +29,14 @@ class _Patches:
     """The shape of all leads around every sample, and how such shapes are spread over the stretch."""
 
     def __init__(self, signal: Singles) -> None:
-        leads, samples = signal.shape
-        reach = _LAGS[-1]
-        padded = np.zeros((leads, samples + 2 * reach), np.float32)
-        padded[:, reach:-reach] = signal
-        lagged = np.stack([padded[:, reach + lag : reach + lag + samples] for lag in _LAGS])
-        self.shapes = (_SHAPES @ lagged.reshape(len(_LAGS), -1)).reshape(-1, samples)
-        self.energy = np.einsum("ij,ij->j", self.shapes, self.shapes) + _TINY
+        self.shapes, self.energy = _auto.patches(signal, _SHAPES)
+        self.energy += _TINY
         self._scatter = (self.shapes @ self.shapes.T).astype(np.float64)
         self._scatter.flat[:: len(self._scatter) + 1] += _RIDGE * self.energy.sum() / len(self._scatter)
 
     def matched_filter(self, template: FloatArray) -> FloatArray:
         """The filter that answers `template` with 1 and the stretch as a whole as little as it can."""
-        weights = np.linalg.solve(self._scatter, template)
+        weights = _auto.solved(self._scatter, template)
         return weights / (weights @ template)
 
 
@@ -54,7 +50,8 @@ class Evidence:
 
     def shape_of(self, times: FloatArray, belief: FloatArray) -> Shape:
         """The mean shape of the waves at these times, with a belief in each."""
-        samples = np.clip(np.rint(times * RATE).astype(np.intp), 0, len(self._signal.energy) - 1)
+        last = len(self._signal.energy) - 1
+        samples = np.minimum(np.rint(np.maximum(times, 0) * RATE).astype(np.intp), last)
         # A wave on a QRS or a T wave shows its own shape least, and has the most energy around it.
         energy = self._signal.energy[samples]
         weights = (belief / np.maximum(energy, np.sort(energy)[len(energy) // 3])) ** 2
@@ -71,7 +68,7 @@ class Evidence:
         if len(times):
             channels[:, 16] = self._bumps(times, 0.03) * np.interp(self._frames, times, belief)
         if len(times) > 1:
-            intervals = np.diff(times)
+            intervals = times[1:] - times[:-1]
             usual = np.sort(intervals)[(len(intervals) - 1) // 3]
             channels[:, 17] = self._bumps(times[:-1] + intervals / 2, 0.05)
             channels[:, 18] = self._bumps(times + usual, 0.06)
@@ -99,6 +96,5 @@ class Evidence:
             rows[3] = heights[2] * np.sqrt(size / patches.energy)
         return traces
 
-    def _bumps(self, times: FloatArray, width: float) -> FloatArray:
-        nearest = times[np.searchsorted((times[1:] + times[:-1]) / 2, self._frames)]
-        return 1 / (1 + ((self._frames - nearest) / width) ** 2)
+    def _bumps(self, times: FloatArray, width: float) -> Singles:
+        return _auto.bumps(times * FRAME_RATE, width * FRAME_RATE, len(self._frames))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from atrialab import kernels
+from atrialab_plugins import _auto
 from atrialab_plugins._waves._evidence import EVIDENCE_CHANNELS
 from atrialab_plugins._waves._view import RHYTHM_CHANNELS, Singles, View
 
@@ -83,19 +84,12 @@ class Network:
         }
 
     def pooled_energy(self, leads: Singles) -> Singles:
-        """The bank's log energy, from (leads, samples, 2). It ignores the leads' order and polarity."""
-        half = BANK_FILTERS // 2
-        total, logs = np.zeros((2, leads.shape[1] // 2, BANK_FILTERS), np.float32)
-        for lead in leads:
-            energy = self._bank(lead)
-            energy *= energy
-            total += energy
-            energy += 1
-            logs += np.log(energy, out=energy)
-        # The first half follows the lead that shows a wave best; the second is not swayed by one noisy lead.
-        logs /= len(leads)
-        logs[:, :half] = np.log(total[:, :half] / len(leads) + 1)
-        return logs
+        """The bank's log energy, from (leads, samples, 2). It ignores the leads' order and polarity.
+
+        The first half of the filters takes the log of the leads' mean energy, and so follows the lead that
+        shows a wave best. The second takes the mean of the logs, and is not swayed by one noisy lead.
+        """
+        return _auto.pooled_energy(map(self._bank, leads), leads.shape[1] // 2, BANK_FILTERS)
 
     def inputs_for(self, view: View) -> Singles:
         """The input frames, with no evidence yet."""

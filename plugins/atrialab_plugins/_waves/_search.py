@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from atrialab import FloatArray
+from atrialab_plugins import _auto
 from atrialab_plugins._waves._evidence import EVIDENCE_CHANNELS, Evidence, Shape
 from atrialab_plugins._waves._network import DISTANCE_UNIT, Network
 from atrialab_plugins._waves._view import FRAME_RATE, Singles, View
@@ -15,8 +16,6 @@ _REFRACTORY = 0.16
 
 _BELIEVED = 0.4
 LEAST_CONFIDENCE = 0.15
-_SMOOTHING = np.array([1, 2, 2, 2, 1]) / 8
-_NEIGHBOURS = np.arange(-2, 3)
 _SAME_WAVE = 0.04
 
 
@@ -85,22 +84,13 @@ def _agree(first: Reading, second: Reading) -> bool:
 
 
 def _waves_in(heads: Singles, duration: float) -> FloatArray:
-    presence = 0.5 + 0.5 * np.tanh(heads[:, 0] / 2)
-    smooth = np.convolve(presence, _SMOOTHING, "same")
-    inner = smooth[1:-1]
-    tops = 1 + np.flatnonzero((inner > LEAST_CONFIDENCE) & (inner > smooth[:-2]) & (inner >= smooth[2:]))
-    around = np.clip(tops[:, None] + _NEIGHBOURS, 0, len(smooth) - 1)
-    weights = presence[around]
-    votes = around[..., None] / FRAME_RATE + heads[around, 1:] * DISTANCE_UNIT
-    waves = np.empty((len(tops), 4))
-    waves[:, :3] = np.einsum("wn,wnk->wk", weights, votes) / weights.sum(axis=1, keepdims=True)
-    waves[:, 3] = np.minimum(smooth[tops], 1)
+    waves = _auto.waves_in(heads, FRAME_RATE, DISTANCE_UNIT, LEAST_CONFIDENCE)
     return without_doubles(waves[(waves[:, 0] >= 0) & (waves[:, 0] < duration)])
 
 
 def without_doubles(waves: FloatArray, closest: float = _REFRACTORY) -> FloatArray:
     """Sorted waves, keeping the surer of any two that are closer than the atria allow."""
-    waves = waves[np.argsort(waves[:, 0])]
-    while len(close := np.flatnonzero(np.diff(waves[:, 0]) < closest)):
+    waves = waves[waves[:, 0].argsort()]
+    while len(close := (waves[1:, 0] - waves[:-1, 0] < closest).nonzero()[0]):
         waves = np.delete(waves, close + (waves[close, 3] >= waves[close + 1, 3]), axis=0)
     return waves

@@ -1,0 +1,23 @@
+from collections.abc import Iterable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Singles: TypeAlias = NDArray[np.float32]
+_Doubles: TypeAlias = NDArray[np.float64]
+
+class ScaledStretch:
+    scaled: _Singles
+    quiet: NDArray[np.bool_]
+    unit: _Doubles
+    def __init__(
+        self, signal: _Doubles, samples: int, rate: float, times: _Doubles, groups: NDArray[np.int64]
+    ) -> None: ...
+    def without(self, locked: _Singles, known: _Singles) -> tuple[_Singles, _Singles, _Singles]: ...
+
+def pooled_energy(answers_by_lead: Iterable[_Singles], frames: int, filters: int) -> _Singles: ...
+def patches(signal: _Singles, basis: _Singles) -> tuple[_Singles, _Singles]: ...
+def solved(matrix: _Singles | _Doubles, vector: _Doubles) -> _Doubles: ...
+def bumps(centres: _Doubles, width: float, frames: int) -> _Singles: ...
+def waves_in(heads: _Singles, frame_rate: float, distance_unit: float, least: float) -> _Doubles: ...
