@@ -16,8 +16,8 @@ from atrialab_plugins._waves._view import RATE, STRIDE, Singles
 _LOWEST_RATE = 50.0
 _SHORTEST_WAVE = 0.04
 _SHORTEST_CYCLE = 0.12
-# Waves less periodic than this are coarse fibrillation.
-_LEAST_FLUTTER_CONFIDENCE = 0.68
+# Waves less periodic than this are coarse fibrillation. The best mix of many leads is more periodic by chance.
+_LEAST_PERIODICITY, _PERIODICITY_BY_LOG_LEADS = 0.36, 0.1
 _REASONS = {
     "organised": "no atrial wave stands out",
     "flutter": "flutter, with no wave that stands out",
@@ -38,13 +38,14 @@ def detect_waves(
     if not len(trace.beats) and not marks:
         return _detection(np.empty((0, 4)), [Span("none", 0.0, record.duration)], trace, record.duration)
     waves, logits = _search(trace, marked, looks, network or trained_network())
+    least_periodicity = _LEAST_PERIODICITY + _PERIODICITY_BY_LOG_LEADS * np.log(len(record.leads))
     spans, found = [], [np.empty((0, 4))]
     for span in rhythm_spans(logits, record.duration):
         if span.rhythm == "organised":
             found.append(_between(waves, span.start, span.end))
         elif span.rhythm == "flutter":
             cycles = _flutter_in(span, trace, marked)
-            if len(cycles) and cycles[:, 3].mean() >= _LEAST_FLUTTER_CONFIDENCE:
+            if len(cycles) and cycles[:, 3].mean() >= _flutter_confidence(least_periodicity):
                 found.append(cycles)
             else:
                 span = span._replace(rhythm="fibrillation")
@@ -80,9 +81,14 @@ def _flutter_in(span: Span, trace: Trace, marked: FloatArray) -> FloatArray:
     found = []
     for stretch in trace.stretches(round(span.start * RATE), round(span.end * RATE)):
         waves, periodicity = find_flutter(trace.view(stretch.start, stretch.stop), _inside(marked, stretch))
-        waves = np.column_stack((waves + stretch.start / RATE, np.full(len(waves), (1 + periodicity) / 2)))
+        confidence = np.full(len(waves), _flutter_confidence(periodicity))
+        waves = np.column_stack((waves + stretch.start / RATE, confidence))
         found.append(_between(waves, stretch.core_start / RATE, stretch.core_stop / RATE))
     return without_doubles(np.concatenate(found), _SHORTEST_CYCLE)
+
+
+def _flutter_confidence(periodicity: float) -> float:
+    return (1 + periodicity) / 2
 
 
 def _inside(times: FloatArray, stretch: Stretch) -> FloatArray:
