@@ -21,7 +21,7 @@ def from_sklearn(estimator: Any, name: str | None = None, **declarations: Any) -
 
     Each record is fitted by a fresh copy, and `dsp.atrial_component` chooses the source. The estimator's
     settings become the method's parameters, and a `random_state` that it lacks is the seed. The details hold
-    all `components` and the column `chosen`.
+    all `components` and the chosen `component`.
 
     Args:
         estimator: Anything with `fit_transform` that scikit-learn can clone, such as `PCA()` or a pipeline.
@@ -48,7 +48,7 @@ def from_sklearn(estimator: Any, name: str | None = None, **declarations: Any) -
                 )
         components = np.asarray(model.fit_transform(record.signal.copy()), dtype=np.float64)
         chosen = atrial_component(components, record.fs, marks)
-        return _separation(record, components[:, chosen], components=components, chosen=chosen)
+        return _separation(record, components[:, chosen], components=components, component=chosen)
 
     inputs = list(inspect.signature(decompose).parameters.values())[:-1]
     # Scikit-learn checks its own settings, many of which take several types.

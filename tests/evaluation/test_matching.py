@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from atrialab import InputError
-from atrialab.evaluation import Counts, count_waves, counts_by_rhythm, match_waves
+from atrialab.evaluation import Counts, count_waves, match_waves
 
 # Whole milliseconds, so that the oracles decide what is in reach with no rounding.
 milliseconds = st.lists(st.integers(0, 800), min_size=1, max_size=14).map(np.array)
@@ -55,11 +55,6 @@ def test_only_unmatched_detections_inside_a_scored_span_are_false():
     found = [0.5, 0.98, 1.5, 2.5, 3.0, 3.5]
     assert count_waves([1], found, scored=[(2, 3), (1, 2.6), (1.1, 1.2)]) == Counts(tp=1, fp=3)
     assert count_waves([1], found, scored=[]) == Counts(tp=1)
-
-
-def test_counts_are_summed_by_rhythm():
-    records = [("sinus", Counts(1, 2, 3)), ("block", Counts(5, 0, 0)), ("sinus", Counts(1, 1, 1))]
-    assert counts_by_rhythm(records) == {"block": Counts(5, 0, 0), "sinus": Counts(2, 3, 4)}
 
 
 @pytest.mark.parametrize("arguments", [([1], [math.nan]), ([[1]], [1]), ([1], [1], -0.1)])

@@ -1,7 +1,6 @@
 """Scores methods against the truth, under one protocol."""
 
 from atrialab.evaluation._counts import Counts, count_waves
-from atrialab.evaluation._counts import counts_by_rhythm as counts_by_rhythm
 from atrialab.evaluation._matching import match_waves
 from atrialab.evaluation._waveform import score_waveform
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -92,15 +91,3 @@ def count_waves(
         scored: (start, end) spans in which an unmatched detection counts as false. None is everywhere.
     """
     return judge_waves(true, found, tolerance, scored).counts
-
-
-def counts_by_rhythm(records: Iterable[tuple[str, Counts]]) -> dict[str, Counts]:
-    """Sum the counts of each rhythm.
-
-    Args:
-        records: Each record's rhythm and its counts.
-    """
-    sums: dict[str, Counts] = {}
-    for rhythm, counts in records:
-        sums[rhythm] = sums.get(rhythm, Counts()) + counts
-    return dict(sorted(sums.items()))

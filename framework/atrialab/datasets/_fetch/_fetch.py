@@ -29,7 +29,7 @@ def fetch(
     *,
     limit: int | None = None,
     mirror: str | None = None,
-    quiet: bool = False,
+    progress: bool = True,
 ) -> Path:
     """Download a public database from PhysioNet, so that its bare name finds it. A second call resumes.
 
@@ -39,7 +39,7 @@ def fetch(
             that, in the user's data folder.
         limit: Only the first so many records.
         mirror: An address to use for https://physionet.org/files. By default $ATRIALAB_MIRROR, if it is set.
-        quiet: Show neither the licence and citation nor the progress, which go to standard error.
+        progress: Show the licence, the citation and the progress, on standard error.
 
     Returns:
         The folder.
@@ -51,15 +51,15 @@ def fetch(
         check_range("limit", limit, 1, 10**6)
     site = _checked_address(mirror or os.environ.get("ATRIALAB_MIRROR") or PHYSIONET)
     target = (Path(folder).expanduser() if folder else found(name) or homes()[0] / name).absolute()
-    with Progress(name, quiet) as progress, closing(Downloader(progress.add_bytes)) as downloader:
-        progress.say(DATABASES[name].notice)
+    with Progress(name, quiet=not progress) as shown, closing(Downloader(shown.add_bytes)) as downloader:
+        shown.say(DATABASES[name].notice)
         files = _published(DATABASES[name], site, downloader, limit)
         missing = [path for path, (_, checksum) in files.items() if not has_checksum(target / path, checksum)]
         if missing or (target / UNFINISHED).exists():
             with _unfinished(target, name):
-                progress.start(len(files), len(files) - len(missing))
-                _download_all(downloader, {target / path: files[path] for path in missing}, progress)
-        progress.say(
+                shown.start(len(files), len(files) - len(missing))
+                _download_all(downloader, {target / path: files[path] for path in missing}, shown)
+        shown.say(
             f"{name}: all {len(files)} files have their published checksums; {len(missing)} were fetched"
         )
     _link(name, target)
