@@ -32,19 +32,19 @@ _TWIN = 0.93
     properties=("gain", "polarity", "lead-order", "time-shift", "sampling-rate", "recovery"),
 )
 def cwt(
-    record: Record, band: tuple[float, float] = (3.0, 12.0), level: float = 0.5, agreement: float = 0.8
+    record: Record, band: tuple[float, float] = (3.0, 12.0), threshold: float = 0.5, agreement: float = 0.8
 ) -> Detection:
     """Correlate the wavelet coefficients with those of the record's usual P wave, and pick the peaks.
 
     Args:
         band: The frequencies in hertz to which the scales answer most.
-        level: The least correlation of a wave before a QRS complex.
+        threshold: The least correlation of a wave before a QRS complex.
         agreement: If the median of those correlations is lower, as in fibrillation, no wave is reported.
     """
     from scipy.signal import find_peaks
 
-    if not (0 < level < 1 and 0 <= agreement < 1):
-        raise InputError(f"level and agreement must lie between 0 and 1, not {level:g} and {agreement:g}")
+    if not (0 <= threshold <= 1 and 0 <= agreement <= 1):
+        raise InputError(f"threshold and agreement must be from 0 to 1, not {threshold:g} and {agreement:g}")
     scales = scales_for(band, _SCALES, _RATE)
     times = required_beats(record, "cwt").times
     signal = _without_baseline(resample(record.signal, record.fs, _RATE))
@@ -70,7 +70,7 @@ def cwt(
     conducted[is_other], correlation[own[is_other]] = own[is_other], twins[is_other]
     if np.median(correlation[conducted]) < agreement:
         return _nothing("the waves before the beats do not resemble each other")
-    conducted = conducted[correlation[conducted] >= level]
+    conducted = conducted[correlation[conducted] >= threshold]
     lone = find_peaks(likeness, _LONE_LIKENESS, distance=3 * _REACH)[0]
     lone = lone[~covered(lone, beats - before, t_wave_ends(times) * _RATE)]
     lone = lone[~covered(lone, conducted - 3 * _REACH, conducted + 3 * _REACH)]

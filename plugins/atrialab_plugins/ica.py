@@ -26,7 +26,7 @@ def ica(
     marks: Marks = (),
     seed: int = 0,
     kurtosis: float = 3.0,
-    iterations: int = 200,
+    max_iterations: int = 200,
     component: int | None = None,
 ) -> Separation:
     """Unmix the leads by FastICA; keep the source that stands out in the marks, or the most atrial one.
@@ -37,13 +37,13 @@ def ica(
 
     Args:
         kurtosis: With no mark, a source of higher excess kurtosis is taken for ventricular.
-        iterations: The most steps of FastICA.
+        max_iterations: The most steps of FastICA.
         component: Keep this one, counted from 0, in place of the automatic choice.
     """
-    if iterations < 1:
-        raise InputError(f"iterations must be at least 1, not {iterations}")
+    if max_iterations < 1:
+        raise InputError(f"max_iterations must be at least 1, not {max_iterations}")
     centred = record.signal - record.signal.mean(axis=0)
-    unmixing, steps = _unmixing(centred, seed, iterations)
+    unmixing, steps = _unmixing(centred, seed, max_iterations)
     sources = centred @ unmixing
     excess = ((sources**2) ** 2).mean(axis=0) - 3
     order = excess.argsort()
@@ -61,7 +61,7 @@ def ica(
         kurtosis=excess,
         component=kept,
         iterations=steps,
-        converged=steps < iterations,
+        converged=steps < max_iterations,
     )
 
 

@@ -49,7 +49,7 @@ def test_in_fibrillation_it_reports_none_and_says_why():
     assert "do not resemble" in found.details["reason"]
 
 
-@pytest.mark.parametrize(("name", "value"), [("level", 50), ("agreement", -1), ("band", (12, 3))])
+@pytest.mark.parametrize(("name", "value"), [("threshold", 50), ("agreement", -1), ("band", (12, 3))])
 def test_a_wrong_setting_is_named(name, value):
     with pytest.raises(InputError, match=name):
         detect(**{name: value})

@@ -58,7 +58,7 @@ def test_ica_recovers_an_independent_source(record, atrial, marks):
 
 
 def test_ica_repeats_itself_and_says_when_it_has_not_converged():
-    first, second, other = (separate(FLUTTER, "ica", seed=seed, iterations=2) for seed in (3, 3, 4))
+    first, second, other = (separate(FLUTTER, "ica", seed=seed, max_iterations=2) for seed in (3, 3, 4))
     np.testing.assert_array_equal(first.source, second.source)
     assert not np.array_equal(first.source, other.source)
     assert not first.details["converged"]
@@ -71,7 +71,7 @@ def test_ica_repeats_itself_and_says_when_it_has_not_converged():
         ("pca", {"section": (9, 11)}, "within the record"),
         ("pca", {"section": (5, 6), "marks": MARK}, "no mark lies in the section"),
         ("ica", {"component": -1}, "from 0 to 7"),
-        ("ica", {"iterations": 0}, "iterations"),
+        ("ica", {"max_iterations": 0}, "iterations"),
     ],
 )
 def test_a_wrong_setting_is_named(method, options, message):
