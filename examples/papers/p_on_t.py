@@ -31,10 +31,10 @@ def extract(record: Record, wave: float, component: int | None = None) -> Separa
 
 def correlations(record: Record, wave: float, free: float) -> dict[str, float]:
     def in_v1(separation: Separation) -> float:
-        spans = {"marks": around(wave), "reference": around(free)}
-        return atrialab.validate(record, "reference-correlation", separation=separation, **spans)["leads"][
-            "V1"
-        ]
+        # The times are known. Any slack would line the control up by its T wave, and so lower it unfairly.
+        settings = {"marks": around(wave), "reference": around(free), "slack": 0}
+        figures = atrialab.validate(record, "reference-correlation", separation=separation, **settings)
+        return figures["leads"]["V1"]
 
     found = extract(record, wave)
     return {

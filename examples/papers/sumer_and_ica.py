@@ -110,7 +110,7 @@ def against_the_electrode(run: Run) -> pd.DataFrame:
         rate = dominant(electrode, np.abs(dsp.bandpass(electrode.signal, electrode.fs, 40, 250))[:, 0])
         marks = mark_in_longest_pause(surface)
         found = {name: atrialab.separate(surface, method, marks=marks) for name, method in METHODS.items()}
-        found["cancellation (stc)"] = atrialab.separate(surface, "stc")
+        found |= {method: atrialab.separate(surface, method) for method in ("stc", "auto")}
         rows += [(name, rate, abs(dominant(surface, each.source) - rate)) for name, each in found.items()]
     table = pd.DataFrame(rows, columns=["method", "electrode (Hz)", "error (Hz)"]).groupby(
         "method", sort=False
