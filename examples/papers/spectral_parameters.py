@@ -60,7 +60,7 @@ def box_plots(table: pd.DataFrame) -> Figure:
         for place, dots in enumerate(values, 1):
             axis.plot(place + rng.uniform(-0.2, 0.2, len(dots)), dots, "C0.", markersize=3, alpha=0.6)
         unit = {"Fp": " (Hz)", "M1": " (Hz)", "M2": " (Hz²)"}.get(name, "")
-        axis.set(title=name + unit, yscale="linear" if name in ("A1", "SCBP") else "log")
+        axis.set(title=name + unit, yscale="log" if name in ("M2", "MPFHR") else "linear")
     return figure
 
 
