@@ -1,7 +1,8 @@
 """Time and peak memory of `atrialab analyze` on Holter-length records: python benchmarks/long_records.py
 
 Each record repeats ten simulated minutes of four rhythms, so every repeat should give the same waves wherever
-the seams fall. The baseline of each group is its shortest record, analysed in the same run.
+the seams fall. One repeat shows the fixed cost of the imports and the figure. What is left, for each further
+hour, is compared between a long record and a short one analysed in the same run.
 """
 
 import json
@@ -18,19 +19,19 @@ from atrialab.evaluation import count_waves
 
 RHYTHMS = {"sinus": 240, "premature-ventricular": 120, "fibrillation": 120, "second-degree-block": 120}
 REPEAT = sum(RHYTHMS.values())
-# Leads, sampling rate, and the lengths in hours.
-GROUPS = [(["II", "V1"], 360, (2, 6, 24)), (None, 500, (1, 2, 6))]
+# Leads, sampling rate, and the hours of the baseline and of the long record.
+GROUPS = [(["II", "V1"], 360, (3, 24)), (None, 500, (1, 6))]
 MOST_GIB = 0.75
 MOST_RATIO = 1.3
 STEPS_A_MILLIVOLT = 1000
 
 
-def write_record(header: Path, leads: list[str] | None, fs: int, hours: int) -> np.ndarray:
+def write_record(header: Path, leads: list[str] | None, fs: int, repeats: int) -> np.ndarray:
     """Returns the true times of the waves."""
     cases = [simulate(rhythm, duration=seconds, fs=fs, seed=2) for rhythm, seconds in RHYTHMS.items()]
     records = [case.record.select(leads) for case in cases]
     samples = np.rint(np.vstack([record.signal for record in records]) * STEPS_A_MILLIVOLT).astype("<i2")
-    repeats, data = hours * 3600 // REPEAT, header.with_suffix(".dat")
+    data = header.with_suffix(".dat")
     with data.open("wb") as file:
         file.writelines([samples.tobytes()] * repeats)
     lines = [f"{header.stem} {samples.shape[1]} {fs} {repeats * len(samples)}"]
@@ -54,21 +55,27 @@ def measure(header: Path) -> tuple[float, float, list[float]]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 2**30, json.loads(output)["times"]
 
 
+def run(leads: list[str] | None, fs: int, repeats: int) -> tuple[float, float, float]:
+    """CPU seconds, peak GiB and F1."""
+    with tempfile.TemporaryDirectory() as folder:
+        header = Path(folder, "holter.hea")
+        true = write_record(header, leads, fs, repeats)
+        seconds, gib, times = measure(header)
+    return seconds, gib, 100 * count_waves(true, times).f1
+
+
 def main() -> str | None:
     rows, misses = [], []
     for leads, fs, lengths in GROUPS:
-        baseline = None
+        fixed, baseline = run(leads, fs, 1)[0], None
         for hours in lengths:
-            with tempfile.TemporaryDirectory() as folder:
-                header = Path(folder, "holter.hea")
-                true = write_record(header, leads, fs, hours)
-                seconds, gib, times = measure(header)
-            baseline = baseline or seconds / hours
-            ratio, name = seconds / hours / baseline, f"{hours} h × {len(leads or range(12))} leads, {fs} Hz"
-            f1 = 100 * count_waves(true, times).f1
-            rows.append(f"| {name} | {seconds:.1f} | {ratio:.2f} | {gib:.2f} | {len(times):,} | {f1:.2f} |")
+            seconds, gib, f1 = run(leads, fs, hours * 3600 // REPEAT)
+            hourly = (seconds - fixed) / (hours - REPEAT / 3600)
+            baseline = baseline or hourly
+            ratio, name = hourly / baseline, f"{hours} h × {len(leads or range(12))} leads, {fs} Hz"
+            rows.append(f"| {name} | {seconds:.1f} | {hourly:.2f} | {ratio:.2f} | {gib:.2f} | {f1:.2f} |")
             misses += [name] if gib > MOST_GIB or ratio > MOST_RATIO else []
-    print("| Record | CPU seconds | Time an hour, to the shortest's | Peak GiB | Waves | F1 |")
+    print("| Record | CPU s | CPU s a further hour | Ratio to the shorter | Peak GiB | F1 |")
     print("|---|--:|--:|--:|--:|--:|", *rows, sep="\n")
     return f"over {MOST_GIB} GiB or {MOST_RATIO} times the baseline: {'; '.join(misses)}" if misses else None
 
