@@ -1,4 +1,6 @@
-"""Time and peak memory of `atrialab analyze` on Holter-length records: python benchmarks/long_records.py
+"""Time and peak memory of `atrialab analyze` on Holter-length records.
+
+    python benchmarks/long_records.py [OPTIONS OF ANALYZE]
 
 Each record repeats ten simulated minutes of four rhythms, so every repeat should give the same waves wherever
 the seams fall. One repeat shows the fixed cost of the imports and the figure. What is left, for each further
@@ -20,7 +22,7 @@ from atrialab.evaluation import count_waves
 RHYTHMS = {"sinus": 240, "premature-ventricular": 120, "fibrillation": 120, "second-degree-block": 120}
 REPEAT = sum(RHYTHMS.values())
 # Leads, sampling rate, and the hours of the baseline and of the long record.
-GROUPS = [(["II", "V1"], 360, (3, 24)), (None, 500, (1, 6))]
+GROUPS = [(["II", "V1"], 360, (2, 24)), (None, 500, (1, 6))]
 MOST_GIB = 0.75
 MOST_RATIO = 1.3
 STEPS_A_MILLIVOLT = 1000
@@ -45,7 +47,7 @@ def write_record(header: Path, leads: list[str] | None, fs: int, repeats: int) -
 def measure(header: Path) -> tuple[float, float, list[float]]:
     """The CPU seconds and peak GiB of a whole run in a process of its own, and the waves that it found."""
     command = [sys.executable, "-m", "atrialab", "analyze", header, "--out", header.parent, "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(command + sys.argv[1:], stdout=subprocess.PIPE) as process:
         assert process.stdout is not None
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
@@ -65,7 +67,9 @@ def run(leads: list[str] | None, fs: int, repeats: int) -> tuple[float, float, f
 
 
 def main() -> str | None:
-    rows, misses = [], []
+    print("| Record | CPU s | CPU s a further hour | Ratio to the shorter | Peak GiB | F1 |")
+    print("|---|--:|--:|--:|--:|--:|")
+    misses = []
     for leads, fs, lengths in GROUPS:
         fixed, baseline = run(leads, fs, 1)[0], None
         for hours in lengths:
@@ -73,10 +77,10 @@ def main() -> str | None:
             hourly = (seconds - fixed) / (hours - REPEAT / 3600)
             baseline = baseline or hourly
             ratio, name = hourly / baseline, f"{hours} h × {len(leads or range(12))} leads, {fs} Hz"
-            rows.append(f"| {name} | {seconds:.1f} | {hourly:.2f} | {ratio:.2f} | {gib:.2f} | {f1:.2f} |")
+            print(
+                f"| {name} | {seconds:.0f} | {hourly:.1f} | {ratio:.2f} | {gib:.2f} | {f1:.2f} |", flush=True
+            )
             misses += [name] if gib > MOST_GIB or ratio > MOST_RATIO else []
-    print("| Record | CPU s | CPU s a further hour | Ratio to the shorter | Peak GiB | F1 |")
-    print("|---|--:|--:|--:|--:|--:|", *rows, sep="\n")
     return f"over {MOST_GIB} GiB or {MOST_RATIO} times the baseline: {'; '.join(misses)}" if misses else None
 
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from benchmarks.distortions import DISTORTIONS, GAP, with_gap, with_lead
 
 import atrialab
 from atrialab.datasets import entries, simulate
 from atrialab.evaluation import Counts, count_waves
-from signals.distortions import DISTORTIONS, GAP, with_gap, with_lead
 
 pytestmark = pytest.mark.filterwarnings("ignore::atrialab.AtrialabWarning")
 

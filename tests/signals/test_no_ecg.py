@@ -40,7 +40,7 @@ def _pipelines():
                 yield pytest.param(kind, [*before, method.function], id=f"{kind} {method.name}")
 
 
-@pytest.mark.parametrize(("kind", "pipeline"), _pipelines())
+@pytest.mark.parametrize(("kind", "pipeline"), list(_pipelines()))
 def test_a_method_answers_or_refuses_in_its_own_words(kind, pipeline):
     call = {"separator": atrialab.separate, "detector": atrialab.detect, "validator": atrialab.validate}[kind]
     crashes = []

@@ -1,4 +1,4 @@
-"""Prints what each distortion costs `auto` on LUDB: python tests/signals/costs.py LUDB_FOLDER"""
+"""Prints what each distortion costs `auto` on LUDB: python benchmarks/distortion_costs.py LUDB_FOLDER"""
 
 import sys
 import warnings
