@@ -1,5 +1,6 @@
 import json
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -110,7 +111,7 @@ def test_marks_are_removed_and_methods_switched(case):
 
 def test_a_long_record_pans_and_zooms_with_its_mark_far_away():
     case = simulate("sinus", duration=400, fs=125, seed=2)
-    user = User(atrialab.view(case.record, marks=case.marks[:1]).figure)
+    user = User(atrialab.view(case.record.select(["II", "V1"]), marks=case.marks[:1]).figure)
     user.drag(6, 2, RIGHT)
     assert user.leads.get_xlim() == pytest.approx((4, 14), abs=0.02)
     user.send("scroll_event", user.at(4.001), step=1)
@@ -157,6 +158,29 @@ def test_the_printed_command_repeats_what_was_on_screen(cli, analyze, save, case
     account = analyze(*shlex.split(out)[2:])
     assert status == 0 and ("ecg_marks.json" in out) == saving and len(account["marks"]) == 1 + saving
     np.testing.assert_allclose(account["times"], seen[-1])
+
+
+def test_saved_marks_outside_the_part_are_kept(cli, save, case, monkeypatch, tmp_path):
+    def mark_and_save(block):
+        user = User(pyplot.gcf())
+        user.drag(7, 7.1)
+        user.press("s")
+
+    monkeypatch.setattr(_viewer, "can_interact", lambda: True)
+    monkeypatch.setattr(pyplot, "show", mark_and_save)
+    saved = Path(shutil.copy(SAMPLE, tmp_path / "ecg_marks.json"))
+    status, out, _ = cli("view", save(case.record), "--start", 3, "-m", "sumer+threshold", "--out", tmp_path)
+    marks = json.loads(saved.read_text())["marks"]
+    np.testing.assert_allclose(marks, [(1.25, 1.36), (4.5, 4.61), (7, 7.1)], atol=0.015)
+    assert status == 0 and "--mark 4.5:4.61" in out and "1.25" not in out
+
+
+def test_results_draw_and_describe_themselves(case):
+    waves = atrialab.detect(case.record, "sumer+threshold", marks=case.marks[:1])
+    np.testing.assert_allclose(User(waves.plot()).waves, waves.times)
+    assert not User(waves.separation.plot()).waves
+    assert f"by sumer+threshold: {len(waves.times)} waves" in repr(waves)
+    assert "by sumer: 2500 samples × 12 leads" in repr(waves.separation)
 
 
 def test_saving_replaces_no_other_file(case, tmp_path):

@@ -24,8 +24,9 @@ class Part:
         fs, duration = recording.fs, recording.duration
         last = duration if end is None else min(end, duration)
         if not 0 <= start < last or round(start * fs) >= round(last * fs):
+            until = "on" if end is None else f"to {end:g} s"
             raise InputError(
-                f"{start:g} to {duration if end is None else end:g} s holds no sample of {recording.name}, "
+                f"the part from {start:g} s {until} holds no sample of the record {recording.name}, "
                 f"which lasts {duration:g} s; change --start or --end"
             )
         return cls(recording, round(start * fs), round(last * fs))
@@ -47,6 +48,10 @@ class Part:
         first, stop = math.floor((start - seconds) * self.fs), math.ceil((end + seconds) * self.fs)
         return Part(self.recording, max(first, self.first), min(stop, self.stop))
 
+    def holds(self, start: float, end: float) -> bool:
+        (first, last), slack = self.span, 0.5 / self.fs
+        return first - slack <= start and end <= last + slack
+
     def read(self) -> Record:
         return self.recording.read(self.first, self.stop)
 
@@ -55,9 +60,9 @@ class Part:
         if isinstance(marks, str):
             return marks
         spans = checked_marks(marks, self.recording.duration, self.fs)
-        (first, last), slack = self.span, 0.5 / self.fs
+        first, last = self.span
         for start, end in spans:
-            if start < first - slack or end > last + slack:
+            if not self.holds(start, end):
                 raise InputError(
                     f"the mark {start:g}:{end:g} lies outside the part from {first:g} to {last:g} s; "
                     "marks count from the start of the file, so move it or change --start or --end"

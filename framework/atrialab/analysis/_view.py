@@ -13,7 +13,7 @@ from atrialab._prepare import PreprocessSpec
 from atrialab.analysis._blocks import Recipe, run_block
 from atrialab.analysis._defaults import MARKED, UNMARKED, beside, name_of
 from atrialab.analysis._part import Part
-from atrialab.analysis._saved_marks import save_marks
+from atrialab.analysis._saved_marks import load_marks, save_marks
 from atrialab.analysis._text import counted
 from atrialab.errors import AtrialabError, AtrialabWarning
 from atrialab.io import open_recording
@@ -79,6 +79,7 @@ class Session:
         self, part: Part, file: Path, pipeline: Pipeline | None, preprocess: PreprocessSpec, seed: int
     ) -> None:
         self._part, self._file = part, file
+        self.elsewhere: Marks = ()
         self._recipe = Recipe(Pipeline(()), (), preprocess, seed)
         self._pipelines = {name: parse_pipeline(name) for name in _offered()}
         self._first = None if pipeline is None else name_of(pipeline)
@@ -90,6 +91,12 @@ class Session:
             part.span,
             list(self._pipelines),
         )
+
+    def resume(self) -> Marks:
+        """The saved marks inside the part. Those `elsewhere` are kept, so that saving again loses none."""
+        saved = load_marks(self._file, self.title) if self._file.is_file() else ()
+        self.elsewhere = tuple(mark for mark in saved if not self._part.holds(*mark))
+        return tuple(mark for mark in saved if self._part.holds(*mark))
 
     def open(self, marks: MarksSpec) -> Viewer:
         start = self.span[0]
@@ -128,7 +135,7 @@ class Session:
                 return run_block(self._part, stretch, self._recipe).scene, message
 
     def save(self, marks: Marks) -> Path:
-        save_marks(self._file, self.title, marks, self._part.recording.files)
+        save_marks(self._file, self.title, tuple(sorted(marks + self.elsewhere)), self._part.recording.files)
         return self._file
 
     def _scene(self, pipeline: Pipeline, marks: Marks, stretch: Part) -> Scene:

@@ -40,23 +40,19 @@ def command(
                 f"give the wave's seconds instead: atrialab analyze {shlex.quote(str(file))} --mark START:END"
             )
         saved = marks_file(out, part)
-        # Going on from the saved marks means that saving again loses none of them.
-        marks = options.chosen_marks(mark or ([str(saved)] if saved.is_file() else None), part.recording.name)
-        pipeline = options.chosen_pipeline(method, param, bool(marks)) if method or param else None
-        preprocess = options.chosen_preprocessing(band, mains, no_preprocess)
-        viewer = Session(part, saved, pipeline, preprocess, seed).open(marks)
+        pipeline = options.chosen_pipeline(method, param, bool(mark)) if method or param else None
+        session = Session(
+            part, saved, pipeline, options.chosen_preprocessing(band, mains, no_preprocess), seed
+        )
+        viewer = session.open(options.chosen_marks(mark, part.recording.name) if mark else session.resume())
     pyplot.show(block=True)
     if viewer.marks:
-        is_saved = viewer._saved == (saved, viewer.marks)
+        is_saved = viewer._saved == (saved, viewer.marks) and not session.elsewhere
         texts = [str(saved)] if is_saved else [f"{first}:{last}" for first, last in viewer.marks]
         given = {"--start": start, "--end": end, "--leads": leads and ",".join(leads), "--fs": fs}
         given |= {"--units": units, "--band": band, "--mains": mains, "--seed": seed, "-m": viewer.method}
-        pairs = [
-            *given.items(),
-            *(("--plugin", each) for each in plugin or ()),
-            *(("--mark", t) for t in texts),
-        ]
-        words = [str(word) for pair in pairs if pair[1] for word in pair] + [
-            "--no-preprocess"
-        ] * no_preprocess
+        pairs = [*given.items(), *(("--plugin", each) for each in plugin or ())]
+        pairs += [("--mark", text) for text in texts]
+        words = [str(word) for pair in pairs if pair[1] for word in pair]
+        words += ["--no-preprocess"] if no_preprocess else []
         print(shlex.join(["atrialab", "analyze", str(file), *words]))

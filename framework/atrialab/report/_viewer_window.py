@@ -22,6 +22,7 @@ Wheel, + −: zoom
 ↑ ↓: taller, flatter
 M: next method
 S: save   Z: undo   Q: quit"""
+_BUTTON = "0.88"
 _ZOOM = 1.4
 # A press and a release within this many pixels are a click.
 _CLICK = 3
@@ -54,6 +55,8 @@ class Window:
         panel.set_title("Method", x=0.1, ha="left", size=10, weight="bold", pad=0)
         labels = [printable(name, 25) for name in methods]
         self._radio = RadioButtons(panel, labels, useblit=False, activecolor=WAVE_COLOUR)
+        # It would draw the whole figure at once, with the earlier result, before each update.
+        self._radio.drawon = False
         for label in self._radio.labels:
             label.set(size=9, parse_math=False)
         self._radio.on_clicked(lambda _: viewer._choose(methods[self._radio.index_selected]))
@@ -61,7 +64,8 @@ class Window:
         self._buttons = []
         for place, (name, action) in enumerate(actions.items()):
             axes = figure.add_axes((_PANEL + place * _PANEL_WIDTH / 3, 0.245, 0.3 * _PANEL_WIDTH, 0.04))
-            self._buttons.append(Button(axes, name, useblit=False))
+            # So would a change of colour under the mouse.
+            self._buttons.append(Button(axes, name, color=_BUTTON, hovercolor=_BUTTON, useblit=False))
             self._buttons[-1].on_clicked(_ignoring_the_event(action))
         self._slider = Slider(figure.add_axes((_LEFT, 0.015, _WIDTH, 0.03)), "", *span, initcolor="none")
         self._slider.valtext.set_visible(False)
