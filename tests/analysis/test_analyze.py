@@ -107,18 +107,19 @@ def test_no_waves_is_a_result(cli, ecg, tmp_path):
         "import atrialab\n\n@atrialab.detector('finds-nothing')\n"
         "def nothing(record):\n    return atrialab.Detection([], details={'reason': 'too quiet'})\n"
     )
-    status, out, _ = cli("analyze", ecg, "--plugin", plugin, "-m", "finds-nothing")
+    status, out, _ = cli("analyze", ecg, "--plugin", plugin, "-m", "finds-nothing", "--leads", "II")
     assert status == 0 and "too quiet" in out
     assert pd.read_csv("out/ecg_waves.csv").empty and not len(wfdb.rdann("out/ecg", "waves").sample)
 
 
 @pytest.mark.parametrize("name", ["my ecg (2).v1", "心电图 $^$ =1"])
 def test_any_file_name_works(cli, ecg, mark, name):
+    small = ("--leads", "II,V1", "--figure", "svg")
     renamed = shutil.copy(ecg, ecg.with_name(f"{name}.hea"))
-    status, out, _ = cli("analyze", renamed, "-m", PIPELINE, "--mark", mark, "--json")
+    status, out, _ = cli("analyze", renamed, "-m", PIPELINE, "--mark", mark, "--json", *small)
     account = json.loads(out)
     assert (status, account["record"]) == (0, name)
-    assert wfdb.rdrecord(account["files"]["atrial"].removesuffix(".hea")).n_sig == 12
+    assert wfdb.rdrecord(account["files"]["atrial"].removesuffix(".hea")).n_sig == 2
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def test_a_long_gap_is_named_once_and_costs_only_its_own_waves(cli, save, pulses
 
 def test_blocks_agree_with_one_piece(analyze, save, case):
     ecg = save(case.record.select(["II", "V1"]))
-    account, whole = analyze(ecg), atrialab.detect(atrialab.read(ecg), "auto")
+    account, whole = analyze(ecg, "-m", "detector:auto"), atrialab.detect(atrialab.read(ecg), "auto")
     assert count_waves(whole.times, account["times"], 0.02).f1 > 0.995
     assert count_waves(case.truth.beats, account["beats"]).f1 > 0.995
 

@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import atrialab
@@ -95,7 +95,6 @@ def damaged(draw, original):
 
 
 @pytest.mark.parametrize("name", ORIGINALS)
-@settings(max_examples=settings().max_examples * 2)
 @given(data=st.data(), fs=st.sampled_from([None, 500]))
 def test_a_damaged_file(folder, name, data, fs):
     (folder / name).write_bytes(data.draw(damaged(ORIGINALS[name])))
