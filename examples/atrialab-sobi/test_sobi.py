@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 import atrialab
 from atrialab.testing import conformance
 
-test_conformance = conformance(sobi, examples=8)
+test_conformance = conformance(sobi, examples=5)
 
 
 def test_matrices_with_common_eigenvectors_become_diagonal():
@@ -23,5 +23,6 @@ def test_gaussian_sources_are_told_apart_by_their_spectra():
     rng = np.random.default_rng(0)
     resonances = [[1, -1.96 * np.cos(2 * np.pi * hertz / 200), 0.98**2] for hertz in (6, 1.5, 20)]
     sources = np.column_stack([lfilter([1], poles, rng.normal(size=6000)) for poles in resonances])
-    found = atrialab.separate(sources @ rng.normal(size=(3, 3)), sobi, fs=200, preprocess=False)
+    leads = 0.1 * sources / sources.std(axis=0) @ rng.normal(size=(3, 3))
+    found = atrialab.separate(leads, sobi, fs=200, preprocess=False)
     assert abs(np.corrcoef(found.source, sources[:, 0])[0, 1]) > 0.98

@@ -86,9 +86,9 @@ class Probe:
         """The method's valid answer. Raises `Refused` or `Broken`."""
         with warnings.catch_warnings(action="ignore"):
             try:
-                separation = _true_separation(scene) if "separation" in self.method.inputs else None
-                detection = _true_detection(scene) if "detection" in self.method.inputs else None
-                prepared = prepare(scene.record)
+                prepared, inputs = prepare(scene.record), self.method.inputs
+                separation = _true_separation(scene, prepared.record) if "separation" in inputs else None
+                detection = _true_detection(scene, prepared.record) if "detection" in inputs else None
                 outcome = run_pipeline(
                     self._pipeline, prepared, scene.case.marks, seed, separation, detection
                 )
@@ -150,22 +150,19 @@ def _is_finite(value: Any) -> bool:
     return np.asarray(value).dtype.kind != "f" or bool(np.isfinite(value).all())
 
 
-def _true_separation(scene: Scene) -> Separation:
+def _true_separation(scene: Scene, record: Record) -> Separation:
     """What an all but perfect separator would give: the same source, whatever is done to the leads."""
-    plain = replace(scene, gain=1.0, mixture=None, order=None).case
-    assert plain.truth.atrial is not None
-    estimate = (1 - _LEAK) * plain.truth.atrial + _LEAK * plain.record.signal
+    plain = replace(scene, gain=1.0, mixture=None, order=None)
+    case = (scene if scene == plain else plain).case
+    assert case.truth.atrial is not None
+    estimate = (1 - _LEAK) * case.truth.atrial + _LEAK * case.record.signal
     filtered = prepare(Record(estimate, scene.fs)).record
     found = upright(Separation.from_atrial(filtered, filtered.signal), (), scene.fs)
-    return Separation(
-        found.source * abs(scene.gain),
-        transformed(found.atrial, scene),
-        record=prepare(scene.record).record,
-        marks=scene.case.marks,
-    )
+    source, atrial = found.source * abs(scene.gain), transformed(found.atrial, scene)
+    return Separation(source, atrial, record=record, marks=scene.case.marks)
 
 
-def _true_detection(scene: Scene) -> Detection:
+def _true_detection(scene: Scene, record: Record) -> Detection:
     truth = scene.case.truth
     assert truth.times is not None
-    return Detection(truth.times, truth.onsets, truth.offsets, record=prepare(scene.record).record)
+    return Detection(truth.times, truth.onsets, truth.offsets, record=record)

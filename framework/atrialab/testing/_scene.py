@@ -52,12 +52,13 @@ class Noise(_Recipe):
     def samples(self, shape: tuple[int, ...], fs: float, seed: int = 0) -> FloatArray:
         """The noise for a signal of this shape, samples × leads."""
         rng = np.random.default_rng(seed)
-        times, phases = np.arange(shape[0])[:, None] / fs, rng.random((2, shape[1]))
-        hum, drift = np.sin(2 * np.pi * (np.array([50 * times, 0.3 * times]) + phases[:, None]))
+        turns = 2 * np.pi * np.outer(np.arange(shape[0]) / fs, (50, 0.3))
+        phases, sizes = 2 * np.pi * rng.random((2, shape[1])), np.array([[self.mains], [self.wander]])
+        tones = np.sin(turns) @ (sizes * np.cos(phases)) + np.cos(turns) @ (sizes * np.sin(phases))
         # Drawn frequency by frequency, so that it is the same noise at any sampling rate.
-        spectrum = rng.standard_normal((shape[0] // 2 + 1, shape[1], 2)) @ np.array([1, 1j])
+        spectrum = rng.standard_normal((shape[0] // 2 + 1, 2 * shape[1])).view(np.complex128)
         white = np.fft.irfft(spectrum, shape[0], axis=0) * np.sqrt(shape[0] / 2)
-        return self.white * white + self.mains * hum + self.wander * drift
+        return self.white * white + tones
 
 
 @dataclass(frozen=True, repr=False)
