@@ -60,6 +60,11 @@ def declared_by(plugin: object) -> list[Method]:
         return [method]
     if not isinstance(plugin, ModuleType):
         raise PluginError("its entry point names neither a module nor a declared function; name the module")
+    if hasattr(plugin, "__path__") and getattr(plugin, "__file__", None) is None:
+        raise PluginError(
+            f"Python took the folder {next(iter(plugin.__path__))} for its module; "
+            "rename that folder, or work in another"
+        )
     if problem := _contract_problem(vars(plugin)):
         raise PluginError(problem)
     manager = pluggy.PluginManager("atrialab")

@@ -9,6 +9,7 @@ import pytest
 
 import atrialab
 from atrialab._shipping import pack, unpack
+from atrialab.registry import Registry
 
 CLOCK = """
 import atrialab
@@ -61,6 +62,19 @@ def test_all_three_work_with_several_jobs_and_on_dask(tmp_path):
     )
     assert run.returncode == 0, run.stderr
     assert json.loads(run.stdout) == 2 * [{"in-package": 6, "in-file": 8, "wrapped+in-script": 10}]
+
+
+def test_a_folder_that_hides_an_installed_module_is_named(tmp_path, monkeypatch):
+    (tmp_path / "hidden").mkdir()
+    (tmp_path / "hidden-1.dist-info").mkdir()
+    (tmp_path / "hidden-1.dist-info/METADATA").write_text("Name: hidden\nVersion: 1\n")
+    (tmp_path / "hidden-1.dist-info/entry_points.txt").write_text("[atrialab]\nmain = hidden\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    registry = Registry()
+    registry.load_entry_points()
+    del sys.modules["hidden"]
+    (problem,) = registry.problems
+    assert f"of hidden failed to load: Python took the folder {tmp_path / 'hidden'} for" in problem
 
 
 def test_a_worker_needs_no_file_and_takes_a_name_again_for_another_method(fresh_registry, tmp_path):
