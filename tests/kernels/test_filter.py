@@ -84,6 +84,15 @@ def test_a_tone_that_would_alias_is_removed(fs, frequency):
     assert np.abs(dsp.resample(tone, fs, 125)[12:-12]).max() < 4e-3
 
 
+def test_the_filter_and_the_energy_kernel_do_not_drift_over_a_day():
+    second = np.random.default_rng(0).normal(size=(100, 1))
+    day = np.tile(second + 300, (86_400, 1))
+    seconds = dsp.Preprocessing().apply(day, 100).reshape(-1, 100)
+    assert np.ptp(seconds[60:-60], axis=0).max() < 1e-10
+    _, scatter = kernels.scatter_matrices(day, ())
+    assert scatter.item() == pytest.approx(len(day) * second.var(), rel=1e-10)
+
+
 def test_resampling_gathers_no_delay_over_a_day():
     fs, new_fs = 10 * np.pi, 4.0
     found = dsp.resample(np.sin(np.arange(round(86_400 * fs)) / fs), fs, new_fs)
