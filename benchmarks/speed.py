@@ -25,7 +25,11 @@ from atrialab.evaluation import match_waves
 
 INDEPENDENT = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
 STEP = 0.004
-TABLES = ("ratios", "growth", "limits")
+TABLES = {
+    "growth": speed_limits.print_growth,
+    "paths": speed_limits.print_paths,
+    "limits": speed_limits.print_limits,
+}
 
 
 class Row(NamedTuple):
@@ -99,14 +103,14 @@ def start_up_calls(word: str) -> tuple[Callable[[], Any], Callable[[], Any]]:
 def rows(raw: list[Record], marked: list[Marked], long: list[Record]) -> Iterator[Row]:
     scans, ascents = ([calls(*each) for each in marked] for calls in (scan_calls, ascent_calls))
     yield Row("`sumer-scan`, 8 leads", "batched NumPy", 20, scans, largest_difference, 1e-5)
-    yield Row("energy kernel and ascent", "BLAS and `eigh`", 3, ascents, largest_difference, 1e-8, rounds=10)
+    yield Row("energy kernel and ascent", "BLAS and `eigh`", 3, ascents, largest_difference, 1e-8)
     filters = list(map(filter_calls, raw))
     yield Row("preprocessing, 12 leads", "`sosfiltfilt`", 4, filters, largest_difference, 1e-9)
     peer = "NeuroKit2, one lead"
     yield Row("`auto`, 12 raw leads", peer, 1, list(map(auto_calls, raw)), unshared_waves, 0.25)
-    yield Row("`auto`, 30 minutes of 2 leads", peer, 1, list(map(auto_calls, long)), unshared_waves, 0.25, 1)
+    yield Row("`auto`, 30 minutes of 2 leads", peer, 1, list(map(auto_calls, long)), unshared_waves, 0.25, 2)
     for word in ("--help", "methods"):
-        yield Row(f"`atrialab {word}`", "`import numpy`", 1 / 3, [start_up_calls(word)], rounds=10)
+        yield Row(f"`atrialab {word}`", "`import numpy`", 1 / 3, [start_up_calls(word)], rounds=8)
 
 
 def measured(row: Row, disagreeing: list[str]) -> list[str]:
@@ -126,7 +130,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="a folder that holds the data sets ludb and pwave")
     parser.add_argument("--records", type=int, help="use only the first so many of each data set")
-    parser.add_argument("--only", choices=TABLES, help="print one of the tables")
+    parser.add_argument("--only", nargs="+", choices=("ratios", *TABLES), help="the tables to print")
     parser.add_argument("--row", default="", help="of the ratios, only the rows with this in their name")
     parser.add_argument("--isa", choices=kernels.instruction_sets(), default=kernels.instruction_sets()[-1])
     options = parser.parse_args()
@@ -140,16 +144,16 @@ def main() -> None:
     marked = [Marked.of(case) for case in ludb if case.marks]
     print(f"{options.isa}; {len(ludb)} LUDB records, {len(marked)} with a mark; {len(pwave)} long records")
 
+    wanted = options.only or ("ratios", *TABLES)
     disagreeing: list[str] = []
     with threadpool_limits(1), kernels.use_threads(1), kernels.use_instruction_set(options.isa):
-        if options.only in (None, "ratios"):
+        if "ratios" in wanted:
             every = rows([case.record for case in ludb], marked, [case.record for case in pwave])
             heads = "Work", "Time", "Baseline", "Its time", "Speed-up", "Target", "Difference"
             print_table(heads, (measured(row, disagreeing) for row in every if options.row in row.work))
-        if options.only in (None, "growth"):
-            speed_limits.print_growth([each.record for each in marked])
-        if options.only in (None, "limits"):
-            speed_limits.print_limits([each.record for each in marked])
+        for name, print_one in TABLES.items():
+            if name in wanted:
+                print_one([each.record for each in marked])
     if disagreeing:
         sys.exit("\n".join(disagreeing))
 

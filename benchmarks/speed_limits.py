@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 import speed_baselines as baselines
-from speed_timing import best_seconds, milliseconds, print_table
+from speed_timing import best_seconds, cpu_seconds, milliseconds, print_table
 
 import atrialab
 from atrialab import FloatArray, Record, dsp, kernels
@@ -25,6 +25,14 @@ def kernel_calls(signal: FloatArray) -> dict[str, Callable[[], object]]:
     }
 
 
+def detector_calls(signal: FloatArray) -> dict[str, Callable[[], object]]:
+    record = Record(signal, FS)
+    return {
+        "QRS detection": partial(dsp.find_beats, record),
+        "`auto`": partial(atrialab.detect, record, "auto"),
+    }
+
+
 def sized(records: list[Record], samples: int, leads: int) -> FloatArray:
     """Real signal of any size: one record repeated for length, and further records beside it for leads."""
     wide = np.hstack([record.signal for record in records[: -(-leads // 8)]])[:, :leads]
@@ -34,15 +42,34 @@ def sized(records: list[Record], samples: int, leads: int) -> FloatArray:
 def print_growth(records: list[Record]) -> None:
     def row(samples: int, leads: int, threads: int = 1) -> list[object]:
         signal = sized(records, samples, leads)
-        calls = [*kernel_calls(signal).values(), partial(atrialab.detect, Record(signal, FS), "auto")]
+        calls = kernel_calls(signal) | detector_calls(signal)
+        # Processor time would add up the threads.
+        clock = cpu_seconds if threads == 1 else time.perf_counter
         with kernels.use_threads(threads):
-            times = best_seconds(*calls, rounds=1 if samples == HOUR else 10, clock=time.perf_counter)
+            times = best_seconds(*calls.values(), rounds=1 if samples == HOUR else 3, clock=clock)
         return [f"{samples / FS:g}", signal.shape[1], threads, *map(milliseconds, times)]
 
     sizes = [(times * TEN_SECONDS, 8) for times in (1, 10, 100)] + [(HOUR, 8), (HOUR, 8, os.cpu_count() or 1)]
     sizes += [(TEN_SECONDS, leads) for leads in (2, 4, 12, 24, 80)]
-    heads = "Seconds", "Leads", "Threads", *kernel_calls(records[0].signal), "`auto`"
+    heads = (
+        "Seconds",
+        "Leads",
+        "Threads",
+        *kernel_calls(records[0].signal),
+        *detector_calls(records[0].signal),
+    )
     print_table(heads, (row(*size) for size in sizes))
+
+
+def print_paths(records: list[Record]) -> None:
+    calls = kernel_calls(records[0].signal) | {"`auto`": partial(atrialab.detect, records[0], "auto")}
+
+    def row(name: str) -> list[str]:
+        with kernels.use_instruction_set(name):
+            return [name, *map(milliseconds, best_seconds(*calls.values()))]
+
+    # The scalar path is built only to be tested, without optimisation.
+    print_table(("Path", *calls), map(row, kernels.instruction_sets()[1:]))
 
 
 def operations(signal: FloatArray) -> dict[str, float]:
@@ -65,22 +92,33 @@ def operations(signal: FloatArray) -> dict[str, float]:
     }
 
 
+def blas_rate(kind: type) -> float:
+    left, right, product = np.ones((3, 768, 768), kind)
+    return 2 * len(left) ** 3 / best_seconds(partial(np.matmul, left, right, out=product))[0]
+
+
 def print_limits(records: list[Record]) -> None:
-    square, short, long = np.ones((1024, 1024)), records[0].signal, sized(records, HOUR, 8)
-    product, copy = np.empty_like(square), np.empty_like(long)
-    multiplying, copying = best_seconds(
-        partial(np.matmul, square, square.copy(), out=product), partial(np.copyto, copy, long)
+    short, long = records[0].signal, sized(records, HOUR, 8)
+    doubles, singles = blas_rate(np.float64), blas_rate(np.float32)
+    bandwidth = 2 * long.nbytes / best_seconds(partial(np.copyto, np.empty_like(long), long))[0]
+    print(
+        f"\nBLAS multiplies at {doubles / 1e9:.0f} GFLOP/s, or {singles / 1e9:.0f} in single precision; "
+        f"a copy moves {bandwidth / 1e9:.0f} GB/s."
     )
-    peak, bandwidth = 2 * len(square) ** 3 / multiplying, 2 * long.nbytes / copying
-    print(f"\nBLAS multiplies at {peak / 1e9:.0f} GFLOP/s; a copy moves {bandwidth / 1e9:.0f} GB/s.")
+
+    def beside(rate: float, limit: float) -> tuple[str, str]:
+        return f"{rate / 1e9:.1f}", f"{100 * rate / limit:.0f} %"
 
     def rows() -> Iterator[list[str]]:
         on_short, on_long = kernel_calls(short), kernel_calls(long)
         for name, count in operations(short).items():
-            rate = count / best_seconds(on_short[name], rounds=200)[0]
+            rate = count / best_seconds(on_short[name])[0]
             moved = long.nbytes + getattr(on_long[name](), "nbytes", 0)
             flow = moved / best_seconds(on_long[name], rounds=2)[0]
-            shares = f"{100 * rate / peak:.0f} %", f"{100 * flow / bandwidth:.0f} %"
-            yield [name, f"{rate / 1e9:.1f}", shares[0], f"{flow / 1e9:.1f}", shares[1]]
+            yield [name, *beside(rate, doubles), *beside(flow, bandwidth)]
+        # The network's costliest layer. It sees a long record in stretches, which stay in the cache.
+        weights, frames = np.ones((5, 32, 32)), np.ones((TEN_SECONDS // 8, 32), np.float32)
+        rate = 2 * weights.size * len(frames) / best_seconds(partial(kernels.Convolution(weights), frames))[0]
+        yield ["convolution, single precision", *beside(rate, singles), "", ""]
 
-    print_table(("Kernel, 8 leads", "GFLOP/s on 10 s", "Of BLAS", "GB/s on an hour", "Of a copy"), rows())
+    print_table(("Kernel", "GFLOP/s on 10 s", "Of BLAS", "GB/s on an hour", "Of a copy"), rows())

@@ -4,6 +4,8 @@ import resource
 import time
 from collections.abc import Callable, Iterable, Sequence
 
+SHORTEST_TURN = 0.02
+
 
 def cpu_seconds() -> float:
     """Of this process and its finished children. On a busy machine the wall clock flatters short calls."""
@@ -12,17 +14,19 @@ def cpu_seconds() -> float:
 
 
 def best_seconds(
-    *calls: Callable[[], object], rounds: int = 5, clock: Callable[[], float] = cpu_seconds
+    *calls: Callable[[], object], rounds: int = 3, clock: Callable[[], float] = cpu_seconds
 ) -> list[float]:
     """Each call's shortest time. They take turns, so that a busy moment slows all of them alike."""
     best = [float("inf")] * len(calls)
     for _ in range(rounds):
         for place, call in enumerate(calls):
-            # Twice, since the call before has filled the caches with its own data.
-            for _ in range(2):
+            # A short call is repeated, since the call before has filled the caches with its own data.
+            spent = 0.0
+            while spent < SHORTEST_TURN:
                 start = clock()
                 call()
-                best[place] = min(best[place], clock() - start)
+                taken = clock() - start
+                best[place], spent = min(best[place], taken), spent + taken
     return best
 
 
