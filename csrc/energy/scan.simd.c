@@ -133,7 +133,7 @@ int SIMD(scan_stretches)(const Scan *shared, ptrdiff_t first, ptrdiff_t stop, do
 {
     const Scan scan = *shared;
     const ptrdiff_t n = scan.padded_leads;
-    vec *matrices = simd_alloc(sizeof(vec) * n * (MATRICES * n + VECTORS + rows_of_a_stretch(&scan)));
+    vec *matrices = simd_alloc_unset(sizeof(vec) * n * (MATRICES * n + VECTORS + rows_of_a_stretch(&scan)));
     if (!matrices)
         return ENERGY_NO_MEMORY;
     vec *vectors = matrices + MATRICES * n * n, *rows = vectors + VECTORS * n;

@@ -38,11 +38,6 @@ typedef __typeof__((vecf){0} < (vecf){0}) maskf;
 #define SIMD_SELECT_(type, bits, where, yes, no) ((type)(((bits)(yes) & (where)) | ((bits)(no) & ~(where))))
 /* One lane of a `vec` variable, to read or to write. */
 #define LANE(vector, index) ((vector)[index])
-/* For a function whose loops should unroll where its arguments are constants. */
-#define INLINE static inline __attribute__((always_inline))
-/* Before a loop: write out its body up to `times` times. */
-#define UNROLL(times) SIMD_PRAGMA_(GCC unroll times)
-#define SIMD_PRAGMA_(text) _Pragma(#text)
 #else
 #define FLOAT_LANES 1
 typedef double vec;
@@ -51,6 +46,15 @@ typedef int mask;
 typedef int maskf;
 #define SIMD_SELECT_(type, bits, where, yes, no) ((where) ? (yes) : (no))
 #define LANE(vector, index) ((&(vector))[index])
+#endif
+
+/* INLINE is for a function whose loops should unroll where its arguments are constants. UNROLL, before a loop,
+ * writes out its body up to `times` times. With a sanitizer's checks in every copy, that takes minutes to compile. */
+#if LANES > 1 && !defined(__SANITIZE_ADDRESS__)
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL(times) SIMD_PRAGMA_(GCC unroll times)
+#define SIMD_PRAGMA_(text) _Pragma(#text)
+#else
 #define INLINE static inline
 #define UNROLL(times)
 #endif
@@ -70,7 +74,8 @@ INLINE void vecf_store(float *to, vecf value) { *(vecf *)to = value; }
 INLINE vecf vecf_select(maskf where, vecf yes, vecf no) { return SIMD_SELECT_(vecf, maskf, where, yes, no); }
 INLINE vecf vecf_max(vecf a, vecf b) { return vecf_select(a > b, a, b); }
 
-/* The first `count` lanes, and zeros; no memory past them is touched. `count` is at least 1. */
+/* The first `count` lanes, and zeros; no memory past them is touched. `count` is at least 1.
+ * AddressSanitizer cannot see into assembly, so it gets the loop. */
 INLINE vec vec_load_first(const double *from, ptrdiff_t count)
 {
     if (count >= LANES)
