@@ -16,7 +16,7 @@ from atrialab_plugins._waves._view import RATE, STRIDE, Singles
 _LOWEST_RATE = 50.0
 _SHORTEST_WAVE = 0.04
 _SHORTEST_CYCLE = 0.12
-# Waves less periodic than this are coarse fibrillation. The best mix of many leads is more periodic by chance.
+# Less periodic waves are coarse fibrillation. The best mix of many leads is more periodic by chance.
 _LEAST_PERIODICITY, _PERIODICITY_BY_LOG_LEADS = 0.36, 0.1
 _REASONS = {
     "organised": "no atrial wave stands out",
