@@ -153,7 +153,7 @@ def main() -> None:
             print_table(heads, (measured(row, disagreeing) for row in every if options.row in row.work))
         for name, print_one in TABLES.items():
             if name in wanted:
-                print_one([each.record for each in marked])
+                print_one(marked[0].record)
     if disagreeing:
         sys.exit("\n".join(disagreeing))
 

@@ -33,15 +33,16 @@ def detector_calls(signal: FloatArray) -> dict[str, Callable[[], object]]:
     }
 
 
-def sized(records: list[Record], samples: int, leads: int) -> FloatArray:
-    """Real signal of any size: one record repeated for length, and further records beside it for leads."""
-    wide = np.hstack([record.signal for record in records[: -(-leads // 8)]])[:, :leads]
-    return np.resize(wide, (samples, wide.shape[1]))
+def sized(record: Record, samples: int, leads: int) -> FloatArray:
+    """The record repeated to any length. Further leads are mixtures of its own, each with 10 µV of noise."""
+    rng, (length, own) = np.random.default_rng(0), record.signal.shape
+    mixed = record.signal @ rng.normal(size=(own, leads)) / own + 0.01 * rng.normal(size=(length, leads))
+    return np.resize(np.hstack((record.signal, mixed))[:, :leads], (samples, leads))
 
 
-def print_growth(records: list[Record]) -> None:
+def print_growth(record: Record) -> None:
     def row(samples: int, leads: int, threads: int = 1) -> list[object]:
-        signal = sized(records, samples, leads)
+        signal = sized(record, samples, leads)
         calls = kernel_calls(signal) | detector_calls(signal)
         # Processor time would add up the threads.
         clock = cpu_seconds if threads == 1 else time.perf_counter
@@ -55,14 +56,14 @@ def print_growth(records: list[Record]) -> None:
         "Seconds",
         "Leads",
         "Threads",
-        *kernel_calls(records[0].signal),
-        *detector_calls(records[0].signal),
+        *kernel_calls(record.signal),
+        *detector_calls(record.signal),
     )
     print_table(heads, (row(*size) for size in sizes))
 
 
-def print_paths(records: list[Record]) -> None:
-    calls = kernel_calls(records[0].signal) | {"`auto`": partial(atrialab.detect, records[0], "auto")}
+def print_paths(record: Record) -> None:
+    calls = kernel_calls(record.signal) | {"`auto`": partial(atrialab.detect, record, "auto")}
 
     def row(name: str) -> list[str]:
         with kernels.use_instruction_set(name):
@@ -97,8 +98,8 @@ def blas_rate(kind: type) -> float:
     return 2 * len(left) ** 3 / best_seconds(partial(np.matmul, left, right, out=product))[0]
 
 
-def print_limits(records: list[Record]) -> None:
-    short, long = records[0].signal, sized(records, HOUR, 8)
+def print_limits(record: Record) -> None:
+    short, long = record.signal, sized(record, HOUR, 8)
     doubles, singles = blas_rate(np.float64), blas_rate(np.float32)
     bandwidth = 2 * long.nbytes / best_seconds(partial(np.copyto, np.empty_like(long), long))[0]
     print(
