@@ -1,4 +1,4 @@
-"""Takes the parts of the `auto` separator out, one at a time, and prints the change in the median r."""
+"""Takes the parts of the `auto` separator out, one at a time, and prints the change in the mean r."""
 
 import sys
 from contextlib import AbstractContextManager, nullcontext
@@ -42,8 +42,8 @@ def main() -> None:
                 atrial = atrialab.separate(case.record, "auto").atrial
             r = score_waveform(case.truth.atrial, atrial, case.record)["r"]
             rows.append({"left out": name, "rhythm": entry.rhythm, "r": r})
-    scores = pd.DataFrame(rows).groupby(["left out", "rhythm"], sort=False)["r"].median().unstack(sort=False)
-    print((scores - scores.loc["nothing"]).drop("nothing").to_string(float_format="{:+.2f}".format))
+    scores = pd.DataFrame(rows).groupby(["left out", "rhythm"], sort=False)["r"].mean().unstack(sort=False)
+    print((scores - scores.loc["nothing"]).drop("nothing").to_string(float_format="{:+.3f}".format))
 
 
 if __name__ == "__main__":
