@@ -16,6 +16,8 @@ _ATRIAL_RMS, _LEAST_VENTRICULAR_RMS = 0.1, 0.25
 _INTERVALS = (0.7, 0.8, 0.9, 1.0, 1.1)
 # Seconds from the QRS at which a copied beat fades in and out.
 _BEAT = (-0.15, -0.1, 0.45, 0.55)
+# After the silence of a scene that is moved in time, which would leave a T wave with no QRS.
+_FIRST_BEAT = 0.9
 
 
 def planted(rhythm: str, person: int, duration: float, fs: float) -> Case:
@@ -50,7 +52,7 @@ def _fibrillating(
         return np.exp(1j * (rate * turns + np.sin(0.17 * turns)))
 
     # Each beat falls where the waves best cancel those under the beats before, so that no average holds them.
-    times = np.array([0.4])
+    times = np.array([_FIRST_BEAT])
     while times[-1] < time[-1]:
         choices = times[-1] + rng.choice(_INTERVALS, 4, replace=False)
         times = np.append(times, choices[np.abs(phasor(times).sum() + phasor(choices)).argmin()])
