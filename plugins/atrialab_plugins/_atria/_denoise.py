@@ -1,7 +1,7 @@
 """Takes baseline and noise out of fibrillation or flutter."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy.linalg import eigh
 from scipy.ndimage import gaussian_filter1d
 
@@ -23,7 +23,8 @@ def denoised(signal: FloatArray) -> FloatArray:
     """A band-pass, and a Wiener filter on mixes of the leads in which atria and noise are uncorrelated."""
     level = np.linspace(signal[:10].mean(axis=0), signal[-10:].mean(axis=0), len(signal))
     size = 2 ** (len(signal) + _PADDING).bit_length()
-    spectra, frequencies = np.fft.rfft(signal - level, size, axis=0), np.fft.rfftfreq(size, 1 / RATE)
+    spectra = np.fft.rfft(signal - level, size, axis=0)
+    frequencies = np.fft.rfftfreq(size, 1 / RATE).astype(np.float64)
 
     def smoothed(power: FloatArray, hertz: float) -> FloatArray:
         return gaussian_filter1d(power, hertz / frequencies[1], axis=0)
@@ -45,5 +46,5 @@ def denoised(signal: FloatArray) -> FloatArray:
     return np.fft.irfft(components * gains @ mixes.T @ noise, size, axis=0)[: len(signal)]
 
 
-def _covariance(spectra: NDArray[np.complex128], weights: ArrayLike) -> FloatArray:
-    return ((spectra.T * weights) @ spectra.conj()).real / np.sum(weights)
+def _covariance(spectra: NDArray[np.complex128], weights: FloatArray | NDArray[np.bool_]) -> FloatArray:
+    return ((spectra.T * weights) @ spectra.conj()).real / float(weights.sum())

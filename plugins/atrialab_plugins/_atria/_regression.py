@@ -75,7 +75,8 @@ class Regression:
     def _learn(self, squares: FloatArray, determined: FloatArray) -> None:
         """MacKay's rule: a variance is the squared sizes over the number of sizes that the data determine."""
         squares, determined = (
-            np.bincount(self._block_of_shape, each) for each in (squares, determined.clip(0))
+            np.bincount(self._block_of_shape, each).astype(np.float64)
+            for each in (squares, determined.clip(0))
         )
         of_terms, counts = (np.bincount(self._term_of_block, each) for each in (squares, determined))
         pooled = (of_terms / (counts + 1e-9))[self._term_of_block]

@@ -53,11 +53,8 @@ def bumps(
     count = len(offsets) * (len(events) if each else 1)
     columns = np.arange(count).reshape(len(events) if each else 1, len(offsets), 1)
     places = samples.clip(-1, length) + 1 + columns * (length + 2)
-    return (
-        np.bincount(places.ravel(), values.ravel(), count * (length + 2))
-        .reshape(count, length + 2)[:, 1:-1]
-        .T
-    )
+    sums = np.asarray(np.bincount(places.ravel(), values.ravel(), count * (length + 2)), np.float64)
+    return sums.reshape(count, length + 2)[:, 1:-1].T
 
 
 def _spread(start: float, end: float, step: float) -> tuple[FloatArray, FloatArray]:
