@@ -8,13 +8,14 @@ import numpy as np
 from distortions import DISTORTIONS
 
 import atrialab
-from atrialab.datasets import entries
+from atrialab import Record
+from atrialab.datasets import Case, entries
 from atrialab.evaluation import Counts, count_waves
 
 MOST_POINTS = 1.5
 
 
-def score(case, record):
+def score(case: Case, record: Record) -> Counts:
     """A refusal finds nothing. A wave inside a gap cannot be found, and is not counted."""
     try:
         found = atrialab.detect(record, "auto")
@@ -25,7 +26,7 @@ def score(case, record):
     return count_waves(true[recorded], found.times, scored=case.truth.scored)
 
 
-def main(folder):
+def main(folder: str) -> str | int:
     warnings.simplefilter("ignore", atrialab.AtrialabWarning)
     cases = {"as recorded": lambda record: record, **DISTORTIONS}
     sums = defaultdict(Counts)

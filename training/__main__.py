@@ -54,12 +54,14 @@ def train(
     for step in range(done + 1, steps + 1):
         kept.extend(make_example(rng, stock, recorder, network) for _ in range(_NEW_EXAMPLES_A_STEP))
         *inputs, targets = _batch(rng, [kept[number] for number in rng.integers(len(kept), size=_BATCH)])
-        loss = loss_of(*model(*inputs), targets)
+        waves, rhythm = model(*inputs)
+        loss = loss_of(waves, rhythm, targets)
         model.zero_grad()
         loss.sum().backward()
         torch.nn.utils.clip_grad_norm_(model.parameters(), 1.0)
-        for stepper in (*optimisers, *schedules):
-            stepper.step()
+        for optimiser, schedule in zip(optimisers, schedules, strict=True):
+            optimiser.step()
+            schedule.step()
         losses.append(loss.detach().numpy())
         if step % _STEPS_A_REPORT == 0:
             network = Network(model.exported()) if step >= _FIRST_EVIDENCE else None

@@ -2,18 +2,19 @@
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from atrialab import FloatArray
 from training.sources import FS, Source, samples
 from training.timelines import log_uniform
-from training.waves import Wave
+from training.waves import Spectra, Wave
 
 _BEFORE_QRS = 0.09
 _QRS_END = 0.07
 _SEAM = 0.07
 
 
-def read_at(signal: FloatArray, times: FloatArray) -> FloatArray:
+def read_at(signal: FloatArray | NDArray[np.float32], times: FloatArray) -> FloatArray:
     positions = np.clip(times * FS, 0, len(signal) - 1.001)
     rows = positions.astype(np.intp)
     below = signal.take(rows, axis=0)
@@ -46,7 +47,7 @@ def resequenced(
         (own_step - _BEFORE_QRS - own_end) / np.maximum(steps - _BEFORE_QRS - t_end, 1e-3), 1
     )
 
-    def drawn(beat: FloatArray, since: FloatArray) -> FloatArray:
+    def drawn(beat: NDArray[np.intp], since: FloatArray) -> FloatArray:
         own = np.minimum(since, qrs_end) / widening
         own += (np.clip(since, qrs_end, t_end[beat]) - qrs_end) / slowing[beat]
         own += np.maximum(since - t_end[beat], 0) * diastole_speed[beat]
@@ -151,7 +152,7 @@ def flutter(rng: Generator, starts: FloatArray, times: FloatArray, wave: Wave) -
     return cycles * size[:, None]
 
 
-def fibrillation(rng: Generator, spectra: FloatArray, times: FloatArray, leads: int) -> FloatArray:
+def fibrillation(rng: Generator, spectra: Spectra, times: FloatArray, leads: int) -> FloatArray:
     """Either a patient's own fibrillation with new phases, or waves whose rate and size wander."""
     if rng.random() < 0.4:
         shuffled = np.fft.irfft(spectra * np.exp(2j * np.pi * rng.random((len(spectra), 1))), axis=0)

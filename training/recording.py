@@ -69,6 +69,7 @@ def _some_leads(rng: Generator, signal: FloatArray) -> FloatArray:
     if kind == "eight":
         return signal @ (np.eye(8) + rng.normal(0, 0.15, (8, 8)) * (rng.random() < 0.5))
     count = {"one": 1, "two": 2, "several": rng.integers(3, 7), "twelve": 12}.get(kind, 0)
-    columns = {"second": [1], "holter": [1, rng.integers(6, 12)]}.get(kind, rng.permutation(12)[:count])
+    fixed = {"second": [1], "holter": [1, int(rng.integers(6, 12))]}
+    columns = fixed.get(kind, rng.permutation(12)[:count].tolist())
     mixing = np.eye(12)[:, columns]
     return twelve @ (mixing + rng.normal(0, 0.08, mixing.shape) * (rng.random() < 0.5))

@@ -12,7 +12,7 @@ from atrialab_plugins._waves._network import RHYTHMS
 from training import chambers
 from training.sources import FS, Source, source_of
 from training.timelines import LEAD_IN, Timeline, free_timeline, log_uniform, pick, timeline_around
-from training.waves import Wave, split, split_fibrillation
+from training.waves import Spectra, Wave, split, split_fibrillation
 
 Item = TypeVar("Item")
 UNKNOWN_RHYTHM = -1
@@ -46,7 +46,7 @@ class Stock:
         self._real: dict[str, list[Source]] = {}
         self._hosts: list[Source] = []
         self._waves: list[Wave] = []
-        self._fibrillation: list[FloatArray] = []
+        self._fibrillation: list[Spectra] = []
         beat_donors = []
         for source in sources:
             self._real.setdefault(

@@ -1,14 +1,18 @@
 """Carries known waves over to further beats, and takes them out of a recording for use elsewhere."""
 
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 from scipy.signal import detrend
 from scipy.signal.windows import tukey
 
 from atrialab import FloatArray, kernels
 from training.sources import FS, Source, samples
+
+Spectra: TypeAlias = NDArray[np.complex128]
 
 _HALF_WAVE = 15
 _SHIFTS = np.arange(-6, 7)
@@ -89,7 +93,7 @@ def split(source: Source) -> tuple[Source, Wave]:
     return without, Wave(shape, before / FS, bounds)
 
 
-def split_fibrillation(source: Source) -> tuple[Source, FloatArray]:
+def split_fibrillation(source: Source) -> tuple[Source, Spectra]:
     """The recording's typical beat at each of its beats, and the spectra of the atrial activity between."""
     beats, stops = source.beats, np.append(source.beats[1:] - 0.1, np.inf)
     spans = (beats - 0.1) * FS, np.minimum(beats + 0.5, stops) * FS

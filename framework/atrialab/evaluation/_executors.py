@@ -99,8 +99,8 @@ def run_on_dask(plan: Plan, tasks: Sequence[Task], address: str) -> Answers:
                 future.exception()
             if future.status == "cancelled":
                 raise InputError(f"lost the Dask scheduler at {address}; run again to go on from here")
-            if isinstance(error := future.exception(), ImportError):
-                raise InputError(f"a Dask worker cannot run Atrialab ({error}); install it on every worker")
+            if isinstance(cause := future.exception(), ImportError):
+                raise InputError(f"a Dask worker cannot run Atrialab ({cause}); install it on every worker")
             yield future.result()
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atrialab import FloatArray
-from atrialab_plugins._waves._view import RATE, View
+from atrialab_plugins._waves._view import RATE, Singles, View
 
 # 200 to 390 waves a minute.
 _RATES = (3.3, 6.5)
@@ -31,7 +31,7 @@ def find_flutter(view: View, mark: FloatArray) -> Flutter:
     """A wave's peak is the largest deflection of the cycle, or the phase that was marked."""
     samples = round(view.duration * RATE)
     size = 1 << (2 * samples).bit_length()
-    frequencies = np.fft.rfftfreq(size, 1 / RATE)
+    frequencies = np.fft.rfftfreq(size, 1 / RATE).astype(np.float64)
     # Cancelling the beats also cancels flutter that keeps step with them; blanking them leaves the T waves.
     gate = np.convolve(view.quiet, np.hanning(7) / 3, "same")
     candidates = [_whitened(leads * gate, size, frequencies) for leads in (view.residual, view.signal)]
@@ -91,7 +91,7 @@ def _cycles(spectra: NDArray[np.complex128], frequencies: FloatArray, rate: floa
     return np.append(0, np.clip(steps, 0.8 * rate / RATE, 1.2 * rate / RATE).cumsum())
 
 
-def _phase_of_largest_deflection(leads: FloatArray, quiet: NDArray[np.bool_], cycles: FloatArray) -> float:
+def _phase_of_largest_deflection(leads: Singles, quiet: NDArray[np.bool_], cycles: FloatArray) -> float:
     orders = np.arange(1, len(_HARMONIC_WEIGHTS) + 1)[:, None]
     harmonics = (leads * quiet) @ np.exp(-2j * np.pi * orders * cycles).T
     phases = np.arange(_PHASE_BINS) / _PHASE_BINS
