@@ -58,10 +58,10 @@ def runs(record: Record, beats: Beats, window: tuple[float, float], average: int
 
 
 def _mean_beat(windows: FloatArray, owned: NDArray[np.bool_], fs: float) -> FloatArray:
-    """Measured from the level at its start, and back there at its end, so that it leaves no step."""
+    """Measured from the level at both its ends, and faded out, so that it leaves hardly a step."""
     counts = owned.sum(axis=0)
     reached = np.flatnonzero(counts)
     mean = (windows * owned[..., None]).sum(axis=0) / np.maximum(counts, 1)[:, None]
     fade = max(1, round(_FADE * fs))
-    level = mean[reached[: max(1, fade // 3)]].mean(axis=0)
+    level = mean[np.append(reached[: 2 * fade // 3], reached[-fade:])].mean(axis=0)
     return (mean - level) * ((counts > 0) * (np.arange(len(mean))[::-1] / fade).clip(max=1))[:, None]

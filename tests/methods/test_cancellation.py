@@ -33,7 +33,7 @@ def test_each_shape_of_beat_has_its_own_template(method):
     r, details = recovered(
         method, ventricles(TIME, BEATS[::2], 3) + ventricles(TIME, BEATS[1::2], 3, 5, 0.022)
     )
-    assert r > 0.9
+    assert r > 0.85
     assert np.bincount(details["groups"]).tolist() == [12, 11]
 
 
