@@ -1,6 +1,7 @@
 """Searches a whole record, stretch by stretch, and reports what its rhythm allows."""
 
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from atrialab import Detection, FloatArray, InputError, Marks, NotApplicable, Re
 from atrialab_plugins._waves._evidence import Evidence, Shape
 from atrialab_plugins._waves._flutter import find_flutter
 from atrialab_plugins._waves._network import Network, trained_network
-from atrialab_plugins._waves._rhythm import Span, rhythm_spans
+from atrialab_plugins._waves._rhythm import Span, is_flutter, joined, rhythm_spans
 from atrialab_plugins._waves._search import LEAST_CONFIDENCE, Mark, Search, without_doubles
 from atrialab_plugins._waves._trace import Stretch, Trace
 from atrialab_plugins._waves._view import RATE, STRIDE, Singles
@@ -16,8 +17,6 @@ from atrialab_plugins._waves._view import RATE, STRIDE, Singles
 _LOWEST_RATE = 50.0
 _SHORTEST_WAVE = 0.04
 _SHORTEST_CYCLE = 0.12
-# Less periodic waves are coarse fibrillation. The best mix of many leads is more periodic by chance.
-_LEAST_PERIODICITY, _PERIODICITY_BY_LOG_LEADS = 0.36, 0.1
 _REASONS = {
     "organised": "no atrial wave stands out",
     "flutter": "flutter, with no wave that stands out",
@@ -38,20 +37,18 @@ def detect_waves(
     if not len(trace.beats) and not marks:
         return _detection(np.empty((0, 4)), [Span("none", 0.0, record.duration)], trace, record.duration)
     waves, logits = _search(trace, marked, looks, network or trained_network())
-    least_periodicity = _LEAST_PERIODICITY + _PERIODICITY_BY_LOG_LEADS * np.log(len(record.leads))
     spans, found = [], [np.empty((0, 4))]
     for span in rhythm_spans(logits, record.duration):
-        if span.rhythm == "organised":
-            found.append(_between(waves, span.start, span.end))
-        elif span.rhythm == "flutter":
-            cycles = _flutter_in(span, trace, marked)
-            if len(cycles) and cycles[:, 3].mean() >= _flutter_confidence(least_periodicity):
-                found.append(cycles)
-            else:
-                span = span._replace(rhythm="fibrillation")
-        spans.append(span)
+        if span.rhythm == "flutter":
+            parts, cycles = _flutter_in(span, trace, logits, marked)
+            spans += parts
+            found.append(cycles)
+        else:
+            spans.append(span)
+            if span.rhythm == "organised":
+                found.append(_between(waves, span.start, span.end))
     waves = np.concatenate(found)
-    return _detection(waves[waves[:, 3] >= threshold], spans, trace, record.duration)
+    return _detection(waves[waves[:, 3] >= threshold], joined(spans), trace, record.duration)
 
 
 def _search(trace: Trace, marked: FloatArray, looks: int, network: Network) -> tuple[FloatArray, Singles]:
@@ -77,18 +74,23 @@ def _marked_shape(trace: Trace, marked: FloatArray) -> Shape:
     return Evidence(trace.view(stretch.start, stretch.stop)).shape_of(times, np.ones(len(times)))
 
 
-def _flutter_in(span: Span, trace: Trace, marked: FloatArray) -> FloatArray:
-    found = []
-    for stretch in trace.stretches(round(span.start * RATE), round(span.end * RATE)):
+def _flutter_in(
+    span: Span, trace: Trace, logits: Singles, marked: FloatArray
+) -> tuple[list[Span], FloatArray]:
+    """The span's stretches, each as flutter or as coarse fibrillation, and the flutter's waves."""
+    stretches = list(trace.stretches(round(span.start * RATE), round(span.end * RATE)))
+    edges = [span.start, *(stretch.core_start / RATE for stretch in stretches[1:]), span.end]
+    parts, found = [], [np.empty((0, 4))]
+    for stretch, (start, end) in zip(stretches, pairwise(edges), strict=True):
         waves, periodicity = find_flutter(trace.view(stretch.start, stretch.stop), _inside(marked, stretch))
-        confidence = np.full(len(waves), _flutter_confidence(periodicity))
-        waves = np.column_stack((waves + stretch.start / RATE, confidence))
-        found.append(_between(waves, stretch.core_start / RATE, stretch.core_stop / RATE))
-    return without_doubles(np.concatenate(found), _SHORTEST_CYCLE)
-
-
-def _flutter_confidence(periodicity: float) -> float:
-    return (1 + periodicity) / 2
+        own_logits = logits[stretch.core_start // STRIDE : -(-stretch.core_stop // STRIDE)]
+        if is_flutter(own_logits, periodicity, leads=trace.signal.shape[1]):
+            confidence = np.full(len(waves), (1 + periodicity) / 2)
+            found.append(_between(np.column_stack((waves + stretch.start / RATE, confidence)), start, end))
+            parts.append(Span("flutter", start, end))
+        else:
+            parts.append(Span("fibrillation", start, end))
+    return parts, without_doubles(np.concatenate(found), _SHORTEST_CYCLE)
 
 
 def _inside(times: FloatArray, stretch: Stretch) -> FloatArray:

@@ -1,5 +1,6 @@
 """Divides a record into spans of one rhythm."""
 
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,12 @@ _STEPS_POOLED = 4
 _COST_OF_A_CHANGE = 8.0
 _STRONGEST_EVIDENCE = 4.0
 # Flutter is rarer in patients than in training, and calling it wrongly invents five waves a second.
-_DOUBT_AGAINST_ORGANISED, _DOUBT_AGAINST_FIBRILLATION = 0.7, 2.0
+_DOUBT_AGAINST_ORGANISED = 0.7
+# Against fibrillation it gets the benefit of the doubt at first, because `is_flutter` has the last word.
+_BENEFIT_AGAINST_FIBRILLATION = 1.5
+# The periodicity that speaks for neither. The best mix of many leads is more periodic by chance.
+_NEUTRAL_PERIODICITY, _PERIODICITY_BY_LOG_LEADS = 0.46, 0.09
+_LOG_ODDS_BY_PERIODICITY = 15.0
 
 
 class Span(NamedTuple):
@@ -33,11 +39,24 @@ def rhythm_spans(logits: Singles, duration: float) -> list[Span]:
     return [Span(RHYTHMS[path[start]], *edges[number : number + 2]) for number, start in enumerate(starts)]
 
 
+def is_flutter(logits: Singles, periodicity: float, leads: int) -> bool:
+    """Flutter or coarse fibrillation? The network knows the waves' shape, the spectrum their timing."""
+    _, flutter, fibrillation = logits.mean(axis=0)
+    neutral = _NEUTRAL_PERIODICITY + _PERIODICITY_BY_LOG_LEADS * np.log(leads)
+    return bool(flutter - fibrillation + _LOG_ODDS_BY_PERIODICITY * (periodicity - neutral) > 0)
+
+
+def joined(spans: list[Span]) -> list[Span]:
+    """The same, with neighbours of one rhythm as one span."""
+    runs = (list(run) for _, run in groupby(spans, lambda span: span.rhythm))
+    return [run[0]._replace(end=run[-1].end) for run in runs]
+
+
 def _doubting_flutter(logits: Singles) -> Singles:
     """Doubt between flutter and fibrillation must not count for an organised rhythm, so it comes second."""
     organised, flutter, fibrillation = logits.T
     continuous = np.logaddexp(flutter - _DOUBT_AGAINST_ORGANISED, fibrillation)
-    odds = flutter - fibrillation - _DOUBT_AGAINST_FIBRILLATION
+    odds = flutter - fibrillation + _BENEFIT_AGAINST_FIBRILLATION
     return np.column_stack((organised, continuous + np.minimum(odds, 0), continuous - np.maximum(odds, 0)))
 
 
