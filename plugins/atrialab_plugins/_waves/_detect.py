@@ -8,6 +8,7 @@ import numpy as np
 from atrialab import Detection, FloatArray, InputError, Marks, NotApplicable, Record
 from atrialab_plugins._waves._evidence import Evidence, Shape
 from atrialab_plugins._waves._flutter import find_flutter
+from atrialab_plugins._waves._intruders import doubting_intruders
 from atrialab_plugins._waves._network import Network, trained_network
 from atrialab_plugins._waves._rhythm import Span, is_flutter, joined, rhythm_spans
 from atrialab_plugins._waves._search import LEAST_CONFIDENCE, Mark, Search, without_doubles
@@ -37,6 +38,7 @@ def detect_waves(
     if not len(trace.beats) and not marks:
         return _detection(np.empty((0, 4)), [Span("none", 0.0, record.duration)], trace, record.duration)
     waves, logits = _search(trace, marked, looks, network or trained_network())
+    waves = doubting_intruders(waves, trace.beats.times)
     spans, found = [], [np.empty((0, 4))]
     for span in rhythm_spans(logits, record.duration):
         if span.rhythm == "flutter":
