@@ -16,8 +16,8 @@ _ATRIAL_RMS, _LEAST_VENTRICULAR_RMS = 0.1, 0.25
 _INTERVALS = (0.7, 0.8, 0.9, 1.0, 1.1)
 # Seconds from the QRS at which a copied beat fades in and out.
 _BEAT = (-0.15, -0.1, 0.45, 0.55)
-# After the silence of a scene that is moved in time, which would leave a T wave with no QRS.
-_FIRST_BEAT = 0.9
+# A scene that is moved in time begins and ends in silence, which must not cut a beat in two.
+_FIRST_BEAT, _LAST_BEAT_TO_END = 0.9, 1.7
 
 
 def planted(rhythm: str, person: int, duration: float, fs: float) -> Case:
@@ -56,6 +56,7 @@ def _fibrillating(
     while times[-1] < time[-1]:
         choices = times[-1] + rng.choice(_INTERVALS, 4, replace=False)
         times = np.append(times, choices[np.abs(phasor(times).sum() + phasor(choices)).argmin()])
+    times = times[times <= max(time[-1] - _LAST_BEAT_TO_END, _FIRST_BEAT)]
     since = time - times[np.searchsorted(times + _BEAT[0], time, "right") - 1]
     copies = np.column_stack([np.interp(qrs + since, time, course) for course in beats.T])
     none = np.empty(0)
