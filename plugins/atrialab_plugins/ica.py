@@ -11,6 +11,8 @@ from atrialab_plugins._components import checked_component, principal_axes
 
 # More samples than these no longer change the unmixing, only the time that it takes.
 _MOST_SAMPLES = 60_000
+# Full steps can jump about for ever among nearly Gaussian sources, and then rounding decides the answer.
+_STEP, _TOLERANCE = 0.5, 1e-5
 
 
 @atrialab.separator(
@@ -76,8 +78,18 @@ def _unmixing(centred: FloatArray, seed: int, iterations: int) -> tuple[FloatArr
     if len(white) > _MOST_SAMPLES:
         white = white[rng.choice(len(white), _MOST_SAMPLES, replace=False)]
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        fitted = FastICA(whiten=False, max_iter=iterations, w_init=start).fit(white)
+        fitted = FastICA(
+            whiten=False, fun=_damped_log_cosh, max_iter=iterations, tol=_TOLERANCE, w_init=start
+        ).fit(white)
     return whitening @ fitted.components_.T, int(fitted.n_iter_)
+
+
+def _damped_log_cosh(sources: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The usual contrast's derivative, and a mean slope that shortens each Newton step to `_STEP` of it."""
+    derivative = np.tanh(sources)
+    along = (sources * derivative).mean(axis=-1)
+    slope = 1 - (derivative**2).mean(axis=-1)
+    return derivative, along - (along - slope) / _STEP
 
 
 def _canonical_whitening(centred: FloatArray) -> FloatArray:
