@@ -20,6 +20,8 @@ from atrialab.errors import AtrialabError, PluginError
 
 _HOOKS: dict[str, Kind] = {f"atrialab_add_{kind}s": kind for kind in KINDS}
 _CONTRACT_NAME = "ATRIALAB_CONTRACT"
+# Once imported, as by Dask, the backport `importlib_metadata` supplies the entry points.
+_LOADERS = ("atrialab", "importlib", "importlib_metadata", "pluggy")
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,7 @@ def explain_failure(error: BaseException) -> str:
     frames = [
         (frame, line)
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if frame.f_globals.get("__name__", "").split(".")[0] not in ("atrialab", "importlib", "pluggy")
+        if frame.f_globals.get("__name__", "").split(".")[0] not in _LOADERS
     ]
     # A plugin for a newer contract may well fail on what is new before anyone can ask for its number.
     for frame, _ in frames:
