@@ -4,12 +4,13 @@ import pytest
 from atrialab_plugins._waves._intruders import doubting_intruders
 
 
-def kept(conducted, extra, extra_is_conducted=False):
+def kept(conducted, extra, extra_is_conducted=False, confidence=0.8, leads=8):
     """Those of the extra waves that are still believed."""
     times = np.sort([*conducted, *extra])
-    waves = np.column_stack((times, times - 0.05, times + 0.05, np.where(np.isin(times, extra), 0.8, 0.98)))
+    confidences = np.where(np.isin(times, extra), confidence, 0.98)
+    waves = np.column_stack((times, times - 0.05, times + 0.05, confidences))
     beats = (times if extra_is_conducted else np.array(conducted)) + 0.15
-    believed = times[doubting_intruders(waves, beats)[:, 3] >= 0.5]
+    believed = times[doubting_intruders(waves, beats, leads)[:, 3] >= 0.5]
     assert np.isin(conducted, believed).all()
     return believed[np.isin(believed, extra)].tolist()
 
@@ -35,3 +36,18 @@ def test_an_episode_of_block_stays():
 def test_a_lasting_block_stays_although_some_of_its_waves_were_missed():
     blocked = list(np.arange(9, 40, 2.0))
     assert kept(np.arange(0, 42, 2.0), blocked) == blocked
+
+
+@pytest.mark.parametrize(
+    ("confidence", "leads", "stays"), [(0.95, 8, True), (0.85, 8, False), (0.85, 1, True), (0.7, 1, False)]
+)
+def test_a_lasting_block_whose_waves_lie_on_the_t_waves_must_be_clear(confidence, leads, stays):
+    conducted = np.arange(12) * 0.9
+    blocked = (conducted[:-1] + 0.45).tolist()
+    assert kept(conducted, blocked, confidence=confidence, leads=leads) == (blocked if stays else [])
+
+
+def test_blocked_premature_waves_in_bigeminy_stay():
+    conducted = np.arange(8) * 1.4
+    premature = (conducted[:-1] + 0.45).tolist()
+    assert kept(conducted, premature, confidence=0.7) == premature

@@ -38,7 +38,7 @@ def detect_waves(
     if not len(trace.beats) and not marks:
         return _detection(np.empty((0, 4)), [Span("none", 0.0, record.duration)], trace, record.duration)
     waves, logits = _search(trace, marked, looks, network or trained_network())
-    waves = doubting_intruders(waves, trace.beats.times)
+    waves = doubting_intruders(waves, trace.beats.times, leads=trace.signal.shape[1])
     spans, found = [], [np.empty((0, 4))]
     for span in rhythm_spans(logits, record.duration):
         if span.rhythm == "flutter":

@@ -1,4 +1,4 @@
-"""Doubts a wave that the sinus node takes no notice of: most likely a peaked T wave, or noise."""
+"""Doubts extra waves that bring no beat and are most likely a peaked T wave, or noise."""
 
 import numpy as np
 
@@ -9,27 +9,41 @@ _NEARBY_SECONDS = 60.0
 # Breathing changes a cycle by less than this, and a premature wave's reset lengthens it by much more.
 _SAME_CYCLE = 0.12
 _FEWEST_CYCLES = 3
+_LATEST_T_WAVE = 0.55
+# A T wave halfway between two waves is common, and 2:1 block is rare, so the block must be clear.
+# One lead cannot show a wave's direction, and the network is less sure there even of true waves.
+_CLEAR_BLOCK, _CLEAR_BLOCK_IN_ONE_LEAD = 0.9, 0.8
 
 
-def doubting_intruders(waves: FloatArray, beats: FloatArray) -> FloatArray:
-    """Halves the confidence of each wave that splits a cycle of the usual length and brings no beat.
+def doubting_intruders(waves: FloatArray, beats: FloatArray, leads: int) -> FloatArray:
+    """Halves the confidence of weak extra waves that split an ordinary cycle, or mimic a lasting 2:1 block.
 
-    A real extra wave resets the sinus node, and a real 2:1 block doubles the cycle that holds it.
+    A real extra wave resets the sinus node, and a real blocked one doubles the cycle that holds it.
     """
     believed = np.flatnonzero(waves[:, 3] >= _BELIEVED)
     times, confidence = waves[believed, 0], waves[believed, 3]
-    beats_between = np.diff(np.searchsorted(beats, times))
+    beats_before = np.searchsorted(beats, times)
+    beats_between = np.diff(beats_before)
     is_weaker = confidence[1:-1] < np.minimum(confidence[:-2], confidence[2:])
     suspects = 1 + np.flatnonzero(is_weaker & (beats_between[:-1] + beats_between[1:] == 1))
     if not len(suspects):
         return waves
+    at, splits = times[suspects], times[suspects + 1] - times[suspects - 1]
+    is_halfway = abs((at - times[suspects - 1]) / splits - 0.5) < _SAME_CYCLE
+    is_on_t = (beats_between[suspects] == 0) & (at - beats[beats_before[suspects] - 1] < _LATEST_T_WAVE)
+    is_like_t = is_halfway & is_on_t
     cycles = np.where(beats_between == 1, np.diff(times), 0)
-    nearby = np.searchsorted(times, times[suspects, None] + (-_NEARBY_SECONDS, _NEARBY_SECONDS))
-    suspects_nearby = np.diff(np.searchsorted(suspects, nearby))[:, 0]
+    clear = _CLEAR_BLOCK if leads > 1 else _CLEAR_BLOCK_IN_ONE_LEAD
     waves = waves.copy()
-    for suspect, (first, last), others in zip(suspects, nearby, suspects_nearby, strict=True):
-        split = times[suspect + 1] - times[suspect - 1]
-        whole_cycles = np.count_nonzero(abs(cycles[first:last] - split) < _SAME_CYCLE * split)
-        if whole_cycles >= max(others, _FEWEST_CYCLES):
-            waves[believed[suspect], 3] /= 2
+    for number, (time, split) in enumerate(zip(at, splits, strict=True)):
+        others = _nearby(at, time)
+        whole_cycles = np.count_nonzero(abs(cycles[_nearby(times, time)] - split) < _SAME_CYCLE * split)
+        alike = confidence[suspects[others][is_like_t[others]]]
+        is_lasting = is_like_t[number] and 2 * len(alike) > len(beats[_nearby(beats, time)])
+        if whole_cycles >= max(len(at[others]), _FEWEST_CYCLES) or (is_lasting and np.median(alike) < clear):
+            waves[believed[suspects[number]], 3] /= 2
     return waves
+
+
+def _nearby(times: FloatArray, time: float) -> slice:
+    return slice(*times.searchsorted((time - _NEARBY_SECONDS, time + _NEARBY_SECONDS)))
