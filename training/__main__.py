@@ -124,7 +124,7 @@ def _model_labelled(source: Source, network: Network) -> Source:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with ludb, chapman, qtdb, pwave and nstdb")
-    parser.add_argument("--steps", type=int, default=14000)
+    parser.add_argument("--steps", type=int, default=34000)
     parser.add_argument("--fold", type=int, choices=range(FOLDS), help="leave this fold's patients out")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--out", type=Path, default=WEIGHTS_FILE)

@@ -19,7 +19,7 @@ UNKNOWN_RHYTHM = -1
 _HANDOVER = 0.35
 
 _REAL_SHARES = {"ludb": 14, "chapman": 9, "qtdb": 8, "pwave": 5, "fibrillation": 10, "flutter": 2}
-_SHARES = {**_REAL_SHARES, "hosted": 23, "free": 26, "simulated": 4}
+_SHARES = {**_REAL_SHARES, "hosted": 19, "free": 24, "simulated": 3, "simulated tachycardia": 6}
 # A junctional wave that stays inside every QRS leaves no trace, and would only teach guessing.
 _SIMULATED = [rhythm for rhythm in datasets.RHYTHMS if rhythm != "junctional"]
 
@@ -72,15 +72,15 @@ class Stock:
 
     def _plain_scene(self, rng: Generator, duration: float) -> Scene:
         kind = pick(rng, **_SHARES)
-
         if kind == "hosted":
             return self._hosted(rng, duration)
         if kind == "free":
             return self._free(rng, duration)
         if kind == "simulated":
-            rhythm = one_of(rng, _SIMULATED)
-            case = datasets.simulate(rhythm, duration=duration, fs=FS, seed=int(rng.integers(1000, 1 << 30)))
-            return _excerpt(rng, source_of(case, kind, rhythm), duration)
+            return _simulated(rng, duration, one_of(rng, _SIMULATED))
+        if kind == "simulated tachycardia":
+            rhythm = pick(rng, sinus=58, avnrt=20, avrt=4, flutter=18)
+            return _simulated(rng, duration, rhythm, rng.uniform(120, 180) if rhythm == "sinus" else None)
         return _excerpt(rng, one_of(rng, self._real[kind]), duration)
 
     def _hosted(self, rng: Generator, duration: float) -> Scene:
@@ -142,6 +142,13 @@ class Stock:
             found.append(peaks[:, None] + (0, *wave.bounds))
         waves = np.concatenate(found)
         return replace(scene, waves=waves[np.argsort(waves[:, 0])])
+
+
+def _simulated(rng: Generator, duration: float, rhythm: str, rate: float | None = None) -> Scene:
+    # The first thousand seeds are left to the tests and the benchmarks.
+    seed = int(rng.integers(1000, 1 << 30))
+    case = datasets.simulate(rhythm, duration=duration, fs=FS, seed=seed, rate=rate)
+    return _excerpt(rng, source_of(case, "simulated", rhythm), duration)
 
 
 def _excerpt(rng: Generator, source: Source, duration: float) -> Scene:

@@ -106,13 +106,14 @@ def free_timeline(rng: Generator, duration: float) -> Timeline:
     """Any rhythm of both chambers."""
     kind = pick(
         rng,
-        none=46,
+        none=42,
+        tachycardia=16,
         wenckebach=5,
         mobitz=3,
         fixed=6,
         dissociated=11,
         junctional=8,
-        flutter=11,
+        flutter=13,
         fibrillation=14,
     )
     if kind == "fibrillation" and rng.random() < 0.12:
@@ -137,9 +138,20 @@ def free_timeline(rng: Generator, duration: float) -> Timeline:
         interval = log_uniform(rng, 0.9, 2.3) if rng.random() < 0.75 else log_uniform(rng, 0.33, 0.9)
         beats = _all(steady(rng, duration, interval, log_uniform(rng, 0.003, 0.03)), int(rng.random() < 0.35))
         return Timeline(waves=_atria(rng, duration, log_uniform(rng, 0.42, 1.2)), beats=beats)
+    if kind == "tachycardia":
+        return _tachycardia(rng, duration)
     usual = log_uniform(rng, *{"none": (0.32, 1.6), "fixed": (0.3, 1.0)}.get(kind, (0.4, 1.1)))
     waves = _atria(rng, duration, usual)
     return Timeline(waves=waves, beats=_conducted(rng, waves, kind, usual))
+
+
+def _tachycardia(rng: Generator, duration: float) -> Timeline:
+    """A wave on each previous T wave, or re-entry with none there, so that the rate alone tells nothing."""
+    beats = steady(rng, duration, log_uniform(rng, 0.31, 0.5), log_uniform(rng, 0.003, 0.02))
+    if rng.random() < 0.2:
+        return Timeline(waves=_retrograde(rng, beats), beats=_all(beats))
+    delays = rng.uniform(0.085, 0.2) + rng.normal(0, 0.002, len(beats))
+    return Timeline(waves=_all(beats - delays), beats=_all(beats))
 
 
 def _retrograde(rng: Generator, beats: FloatArray) -> list[tuple[float, int]]:

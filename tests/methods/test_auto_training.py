@@ -25,4 +25,6 @@ def test_the_shipped_network_agrees_with_the_targets_of_new_examples(data):
         known = example.targets[:, examples.KNOWN] == 1
         logits.append(heads[known, 0])
         targets.append(example.targets[known, examples.PRESENCE])
-    assert np.corrcoef(np.tanh(np.concatenate(logits) / 2), np.concatenate(targets))[0, 1] > 0.88
+    answers, presence = np.tanh(np.concatenate(logits) / 2), np.concatenate(targets)
+    early, aligned, late = (np.corrcoef(np.roll(answers, frames), presence)[0, 1] for frames in (-1, 0, 1))
+    assert aligned > 0.8 and aligned > max(early, late) + 0.03
