@@ -40,9 +40,10 @@ record on one thread of {processor}.
 
 **`auto` and `matched` contain a model that was trained on the tuning part**, and so do the automatic mark
 and the `auto` separator, which use it. Their figures for that part, and so for all records, are optimistic.
-The held-out part is the fair estimate, though a small one. It is the LUDB patients whose number is 3 modulo
-8 with their hybrids, `pwave` 103 and 117, and every fourth record of `qtdb` and `chapman`, starting with the
-fourth.
+The held-out part is the fairer estimate, though a small one; [cross-validation](auto.md#what-each-part-adds)
+gives lower figures. It is the LUDB patients whose number is 3 modulo 8 with their hybrids, `pwave` 103 and
+117, and every fourth record of `qtdb` and `chapman`, starting with the fourth. None was trained on, but the
+false waves of `pwave` 103 prompted [one rule](auto.md#training), so that row is optimistic too.
 """
 DETECTION = """\
 ## Detection
