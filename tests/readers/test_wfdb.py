@@ -193,3 +193,11 @@ def test_nothing_but_a_plain_local_path_reaches_fsspec(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="outside the header's folder"):
         atrialab.read(tmp_path / "r")
     assert not opened
+
+
+def test_leads_of_two_rates_need_the_rate_in_the_header(tmp_path):
+    path = record_in(tmp_path, first="r 2 0 100")
+    header = path.with_suffix(".hea")
+    header.write_text(header.read_text().replace("r.dat 16 ", "r.dat 16x2 ", 1))
+    with pytest.raises(InputError, match="leads differ in rate"):
+        atrialab.read(path, fs=500)

@@ -46,6 +46,9 @@ def open_wfdb(path: Path) -> Source:
 
     def fetch(columns: Sequence[int], start: int, stop: int) -> FloatArray:
         per_frame = layout[columns[0]].per_frame
+        # Leads of known rates are fetched apart.
+        if any(layout[column].per_frame != per_frame for column in columns):
+            raise InputError("its leads differ in rate, and its header gives none; add the frames a second")
         first, last = start // per_frame, -(-stop // per_frame)
         signal = np.full(((last - first) * per_frame, len(columns)), np.nan)
         for number in range(bisect_right(starts, first) - 1, bisect_right(starts, last - 1)):
