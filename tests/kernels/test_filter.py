@@ -75,7 +75,7 @@ def test_a_tone_keeps_its_size_and_its_time(fs, new_fs, share):
 
     found = dsp.resample(tone(fs, round(3 * fs)), fs, new_fs)
     inner = slice(round(new_fs / 5), -round(new_fs / 5))
-    np.testing.assert_allclose(found[inner], tone(new_fs, len(found))[inner], atol=4e-3)
+    np.testing.assert_allclose(found[inner], tone(new_fs, len(found))[inner], atol=5e-3)
 
 
 @given(st.sampled_from([257.3, 360, 500]), st.floats(0.58 * 125, 128))

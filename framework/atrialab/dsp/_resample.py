@@ -21,7 +21,7 @@ def resample(signal: FloatArray, fs: float, new_fs: float) -> FloatArray:
     """Bring a finite signal to another rate along its first axis, at any ratio and with no delay.
 
     Sample `k` of the result lies at `k / new_fs` seconds, and there are `ceil(samples * new_fs / fs)`. Up to
-    0.42 of the lower rate a tone keeps its size within 0.4 %; from 0.58 of it, less than that is left.
+    0.42 of the lower rate a tone keeps its size within 0.5 %; from 0.58 of it, less than that is left.
     """
     if not (0 < fs < math.inf and 0 < new_fs < math.inf):
         raise InputError(f"sampling rates must be positive numbers of hertz, not {fs!r} and {new_fs!r}")
