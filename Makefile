@@ -9,8 +9,9 @@ BUILD_INPUTS := pyproject.toml setup.py $(shell find csrc -type f)
 demo: $(VENV)/.installed
 	$(BIN)/atrialab demo --out out/demo
 
+# The workers already fill the cores; with BLAS threads as well, the tests take nearly twice as long.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 $(TESTS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 $(TESTS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
