@@ -16,6 +16,8 @@ _ATRIAL_RMS, _LEAST_VENTRICULAR_RMS = 0.1, 0.25
 _INTERVALS = (0.7, 0.8, 0.9, 1.0, 1.1)
 # Seconds from the QRS at which a copied beat fades in and out.
 _BEAT = (-0.15, -0.1, 0.45, 0.55)
+# Copies are played faster, so that the widest QRS and the latest T wave fit between the fades.
+_BEAT_SPEED = 1.4
 # A scene that is moved in time begins and ends in silence, which must not cut a beat in two.
 _FIRST_BEAT, _LAST_BEAT_TO_END = 0.9, 1.7
 
@@ -58,7 +60,11 @@ def _fibrillating(
         times = np.append(times, choices[np.abs(phasor(times).sum() + phasor(choices)).argmin()])
     times = times[times <= max(time[-1] - _LAST_BEAT_TO_END, _FIRST_BEAT)]
     since = time - times[np.searchsorted(times + _BEAT[0], time, "right") - 1]
-    copies = np.column_stack([np.interp(qrs + since, time, course) for course in beats.T])
+    copies = np.column_stack([np.interp(qrs + _BEAT_SPEED * since, time, course) for course in beats.T])
+    window = np.interp(since, _BEAT, [0, 1, 1, 0])[:, None]
+    # A beat with a net area would leave the high-pass filter a drift wherever the beats thin out.
+    bump = np.sin(np.pi * np.interp(since, _BEAT[1:3], [0, 1]))[:, None] ** 2
+    copies = copies * window - bump * (copies * window).sum(axis=0) / max(bump.sum(), 1)
     none = np.empty(0)
     truth = Truth(times=none, onsets=none, offsets=none, beats=times)
-    return phasor(time).real[:, None], copies * np.interp(since, _BEAT, [0, 1, 1, 0])[:, None], truth
+    return phasor(time).real[:, None], copies, truth
