@@ -63,7 +63,12 @@ def _counts(row: Figures) -> str:
 
 
 _ACCOUNT = (
-    Column("ms", lambda row: milliseconds(row["seconds"]), 0, "Median milliseconds a record, on one thread"),
+    Column(
+        "ms",
+        lambda row: milliseconds(row["seconds"]),
+        0,
+        "Median milliseconds a record, on one thread; for a detector that needs no separator, its own only",
+    ),
     Column("N/A", lambda row: str(row["not_applicable"]), 0, "Records to which the method does not apply"),
     Column("Failed", lambda row: str(row["failed"]), 0, "Crashes, timeouts and nonsense; each found nothing"),
 )
