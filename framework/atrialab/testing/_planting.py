@@ -61,10 +61,10 @@ def _fibrillating(
     times = times[times <= max(time[-1] - _LAST_BEAT_TO_END, _FIRST_BEAT)]
     since = time - times[np.searchsorted(times + _BEAT[0], time, "right") - 1]
     copies = np.column_stack([np.interp(qrs + _BEAT_SPEED * since, time, course) for course in beats.T])
-    window = np.interp(since, _BEAT, [0, 1, 1, 0])[:, None]
+    copies *= np.interp(since, _BEAT, [0, 1, 1, 0])[:, None]
     # A beat with a net area would leave the high-pass filter a drift wherever the beats thin out.
     bump = np.sin(np.pi * np.interp(since, _BEAT[1:3], [0, 1]))[:, None] ** 2
-    copies = copies * window - bump * (copies * window).sum(axis=0) / max(bump.sum(), 1)
+    copies -= bump * copies.sum(axis=0) / max(bump.sum(), 1)
     none = np.empty(0)
     truth = Truth(times=none, onsets=none, offsets=none, beats=times)
     return phasor(time).real[:, None], copies, truth
