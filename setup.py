@@ -15,7 +15,7 @@ from setuptools.modified import newer_group
 SOURCES = Path("csrc")
 SHARED = SOURCES / "include"
 # What serves a single method belongs to the plugins, since the host knows no method.
-OF_PLUGINS = ("auto",)
+OF_PLUGINS = {"auto": "atrialab_plugins.auto._compiled"}
 
 # Compilers that take these flags have vector types, so their scalar copy only ever runs in tests.
 ANYWHERE_FLAGS = {"scalar": "-O0", "portable": ""}
@@ -29,7 +29,7 @@ KERNEL_FLAGS = "-O3 -g1 -fno-wrapv -fno-math-errno -ffp-contract=fast -Wall -Wex
 GLUE_FLAGS = "-Og -g0"
 DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True}
 # Holds Cython's support for arrays, which is otherwise most of every extension and of the time to build it.
-RUNTIME = "atrialab._cython"
+RUNTIME = "atrialab._compiled.runtime"
 
 NO_COMPILER = """
 error: Atrialab needs a C compiler and Python's headers to build its core, and could not use them:
@@ -130,7 +130,7 @@ def extension(glue: Path) -> Extension:
     folder = glue.parent
     headers = sorted([*folder.glob("*.h"), *SHARED.glob("*.h")])
     return Extension(
-        f"{'atrialab_plugins' if folder.name in OF_PLUGINS else 'atrialab'}._{folder.name}",
+        OF_PLUGINS.get(folder.name, f"atrialab._compiled.{folder.name}"),
         sources=[path.as_posix() for path in (glue, *sorted(folder.glob("*.c")))],
         include_dirs=[str(folder), str(SHARED)],
         depends=["setup.py", *(path.as_posix() for path in headers)],

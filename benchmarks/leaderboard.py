@@ -12,10 +12,10 @@ from typing import Any
 import pandas as pd
 
 import atrialab
+from atrialab._benchmark.report.boards import fraction, interval, milliseconds, number, percent
+from atrialab._benchmark.report.text_tables import markdown_table
+from atrialab._benchmark.scoring.tables import summarise
 from atrialab.datasets import Entry, entries
-from atrialab.evaluation._tables import summarise
-from atrialab.report._bench._boards import fraction, interval, milliseconds, number, percent
-from atrialab.report._bench._text_tables import markdown_table
 
 PAGE = Path(__file__).parents[1] / "docs" / "leaderboard.md"
 PEERS = ["neurokit-dwt", "neurokit-prominence"]

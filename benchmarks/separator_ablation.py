@@ -38,7 +38,7 @@ def main() -> None:
         case = entry.load()
         waves = atrialab.detect(case.record, "auto")
         for name, change in variants().items():
-            with change, patch("atrialab_plugins.auto_separator.find_waves", return_value=waves):
+            with change, patch("atrialab_plugins.auto.separator.find_waves", return_value=waves):
                 atrial = atrialab.separate(case.record, "auto").atrial
             r = score_waveform(case.truth.atrial, atrial, case.record)["r"]
             rows.append({"left out": name, "rhythm": entry.rhythm, "r": r})

@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 from atrialab.cli import main
 
+pytest_plugins = ["tests.toy_host", "tests.workspace"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, suppress_health_check=[HealthCheck.too_slow]
 )

@@ -12,8 +12,8 @@ from numpy.random import Generator
 from threadpoolctl import threadpool_limits
 
 from atrialab import Record
-from atrialab_plugins._waves._detect import detect_waves
-from atrialab_plugins._waves._network import WEIGHTS_FILE, Network
+from atrialab_plugins.auto._waves.detect import detect_waves
+from atrialab_plugins.auto._waves.network import WEIGHTS_FILE, Network
 from training.examples import EVIDENCE, FRAMES, FRAMES_A_STRIDE, Example, make_example
 from training.model import HEADS, Model, loss_of
 from training.muon import Muon

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from atrialab.kernels import Convolution
-from atrialab_plugins._waves._network import Layer
+from atrialab_plugins.auto._waves.network import Layer
 
 
 class Convolve(torch.autograd.Function):

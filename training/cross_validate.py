@@ -11,8 +11,8 @@ import pandas as pd
 
 from atrialab import Preprocessing, Record, datasets, dsp
 from atrialab.evaluation import Counts, count_waves
-from atrialab_plugins._waves._detect import detect_waves
-from atrialab_plugins._waves._network import Network
+from atrialab_plugins.auto._waves.detect import detect_waves
+from atrialab_plugins.auto._waves.network import Network
 from training.sources import DATASETS, FOLDS, folds_of
 
 Weights = dict[str, Any]

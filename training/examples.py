@@ -6,11 +6,11 @@ import numpy as np
 from numpy.random import Generator
 
 from atrialab import FloatArray, Record
-from atrialab_plugins._waves._evidence import EVIDENCE_CHANNELS
-from atrialab_plugins._waves._network import DISTANCE_UNIT, Network
-from atrialab_plugins._waves._search import Mark, Search
-from atrialab_plugins._waves._trace import Trace
-from atrialab_plugins._waves._view import FRAME_RATE, RHYTHM_CHANNELS, STRIDE, Singles
+from atrialab_plugins.auto._waves.evidence import EVIDENCE_CHANNELS
+from atrialab_plugins.auto._waves.network import DISTANCE_UNIT, Network
+from atrialab_plugins.auto._waves.search import Mark, Search
+from atrialab_plugins.auto._waves.trace import Trace
+from atrialab_plugins.auto._waves.view import FRAME_RATE, RHYTHM_CHANNELS, STRIDE, Singles
 from training.recording import Recorder
 from training.scenes import UNKNOWN_RHYTHM, Scene, Stock
 from training.sources import FS

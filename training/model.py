@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from atrialab_plugins._waves._network import BANK_FILTERS, BANK_TAPS, LAYERS, wire
+from atrialab_plugins.auto._waves.network import BANK_FILTERS, BANK_TAPS, LAYERS, wire
 from training.convolution import Convolve
 from training.examples import DISTANCES, FRAMES_A_STRIDE, KNOWN, PRESENCE, RHYTHM
 from training.scenes import UNKNOWN_RHYTHM

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from atrialab import FloatArray, datasets
-from atrialab_plugins._waves._network import RHYTHMS
+from atrialab_plugins.auto._waves.network import RHYTHMS
 from training import chambers
 from training.sources import FS, Source, source_of
 from training.timelines import LEAD_IN, Timeline, free_timeline, log_uniform, pick, timeline_around

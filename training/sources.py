@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atrialab import FloatArray, Preprocessing, Record, datasets, dsp
-from atrialab_plugins._waves._flutter import find_flutter
-from atrialab_plugins._waves._trace import Trace
+from atrialab_plugins.auto._waves.flutter import find_flutter
+from atrialab_plugins.auto._waves.trace import Trace
 
 FS = 250.0
 DATASETS = ("ludb", "chapman", "qtdb", "pwave")

@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 
 import numpy as np
 
-from atrialab._cpu import active_isa
+from atrialab._compiled.cpu import active_isa
 from atrialab.errors import InputError, NotApplicable
 
 cdef extern from "energy.h" nogil:

@@ -1,6 +1,6 @@
 """The boundary of the filters' C code: checks shapes and bounds, then releases the GIL."""
 
-from atrialab._cpu import active_isa
+from atrialab._compiled.cpu import active_isa
 from atrialab.errors import InputError
 
 cdef extern from "filter.h" nogil:

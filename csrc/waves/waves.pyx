@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 
 import numpy as np
 
-from atrialab._cpu import active_isa
+from atrialab._compiled.cpu import active_isa
 
 cdef extern from "waves.h" nogil:
     const int CHANNEL_BLOCK

@@ -9,7 +9,7 @@ A method asks for its inputs by naming them; an input with a default is optional
     record      the preprocessed, read-only, nameless Record; always first
     marks       ((start, end), ...) in seconds, each around one atrial wave
     separation  a Separation, for detectors and validators
-    detection   a Detection, for validators
+    detection   a Detection, for validators, and for separators that can use waves found before them
     seed        an int, the only randomness that a method may use
 
 Every other argument is a parameter and has a default. A method that cannot work on a record raises

@@ -11,9 +11,9 @@ from contextlib import redirect_stdout
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from atrialab._declare import METHOD_KINDS, Declared, Kind, Method, declaration_of
-from atrialab._loading import PluginFile, declared_by, explain_failure
-from atrialab._parameters import suggestion
+from atrialab._plugins.declare import METHOD_KINDS, Declared, Kind, Method, declaration_of
+from atrialab._plugins.loading import PluginFile, declared_by, explain_failure
+from atrialab._plugins.parameters import suggestion
 from atrialab.errors import AtrialabWarning, InputError, PluginError
 
 THIS_PROGRAM = "this program"

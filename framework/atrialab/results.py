@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,23 @@ from atrialab.record import FloatArray, Marks, Record, frozen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+RHYTHM_LABELS = ("organised", "flutter", "fibrillation", "unreadable")
+
+
+class Span(NamedTuple):
+    """A stretch of a record in one atrial rhythm.
+
+    Attributes:
+        start: Where it begins, in seconds.
+        end: Where it ends, and the next begins.
+        label: "organised", "flutter", "fibrillation" or "unreadable".
+    """
+
+    start: float
+    end: float
+    label: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,8 +119,10 @@ class Detection(_Result):
         onsets: Each wave's start, or None if the method gives none.
         offsets: Each wave's end, or None.
         confidence: From 0 to 1 for each wave, or None.
+        rhythms: Spans that cover the record in order, or None if the method does not judge the rhythm.
+        reason: Why there is no wave, or None. A text in `details["reason"]` is taken for it too.
         separation: The separation that the detector followed, or None.
-        details: Whatever else the method reports, by name; "reason" says why a list is empty.
+        details: Whatever else the method reports, by name.
         method: The pipeline's name.
         record: The preprocessed record.
         marks: The marks that were used.
@@ -114,19 +133,32 @@ class Detection(_Result):
     onsets: FloatArray | None = None
     offsets: FloatArray | None = None
     confidence: FloatArray | None = None
+    rhythms: tuple[Span, ...] | None = field(default=None, kw_only=True)
+    reason: str | None = field(default=None, kw_only=True)
     separation: Separation | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         self._freeze("times", "onsets", "offsets", "confidence")
+        if self.rhythms is not None:
+            vars(self)["rhythms"] = _as_spans(self.rhythms)
+        if self.reason is None and isinstance(given := self.details.get("reason"), str):
+            vars(self)["reason"] = given or None
 
     def __repr__(self) -> str:
         count = len(self.times)
         text = f"{count} wave{'' if count == 1 else 's'}"
         if count > 1 and (interval := float(np.median(np.diff(self.times)))) > 0:
             text += f" from {self.times[0]:.2f} to {self.times[-1]:.2f} s, {60 / interval:.0f} a minute"
-        if self.details.get("reason"):
-            text += f" ({self.details['reason']})"
+        if self.reason:
+            text += f" ({self.reason})"
         return f"<Detection{f' by {self.method}' if self.method else ''}: {text}>"
+
+
+def _as_spans(rhythms: Any) -> tuple[Span, ...]:
+    try:
+        return tuple(Span(float(start), float(end), str(label)) for start, end, label in rhythms)
+    except (TypeError, ValueError):
+        raise MethodError("its rhythms must be a sequence of atrialab.Span(start, end, label)") from None
 
 
 def _shaped(what: str, values: ArrayLike, shape: tuple[int, ...]) -> FloatArray:

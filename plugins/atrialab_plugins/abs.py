@@ -2,8 +2,8 @@
 
 import atrialab
 from atrialab import Record, Separation
-from atrialab_plugins._spans import required_beats
-from atrialab_plugins._templates import runs
+from atrialab_plugins._shared.spans import required_beats
+from atrialab_plugins._shared.templates import runs
 
 
 @atrialab.separator(

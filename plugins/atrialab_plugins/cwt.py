@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 import atrialab
 from atrialab import Detection, FloatArray, InputError, Record
 from atrialab.dsp import resample
-from atrialab_plugins._spans import around, covered, qrs_extent, required_beats, t_wave_ends
-from atrialab_plugins._wavelet import scales_for, transform
+from atrialab_plugins._shared.spans import around, covered, qrs_extent, required_beats, t_wave_ends
+from atrialab_plugins._shared.wavelet import scales_for, transform
 
 _RATE = 250
 # Level 8 of the discrete transform keeps what lies below half a hertz.

@@ -7,7 +7,7 @@ import numpy as np
 import atrialab
 from atrialab import FloatArray, InputError, Marks, Record, Separation
 from atrialab.dsp import atrial_component
-from atrialab_plugins._components import checked_component, principal_axes
+from atrialab_plugins._shared.components import checked_component, principal_axes
 
 # More samples than these no longer change the unmixing, only the time that it takes.
 _MOST_SAMPLES = 60_000

@@ -5,8 +5,8 @@ import numpy as np
 import atrialab
 from atrialab import InputError, Marks, NotApplicable, Record, Separation
 from atrialab.dsp import atrial_component
-from atrialab_plugins._components import checked_component, principal_axes
-from atrialab_plugins._spans import samples_of
+from atrialab_plugins._shared.components import checked_component, principal_axes
+from atrialab_plugins._shared.spans import samples_of
 
 
 @atrialab.separator(

@@ -7,7 +7,14 @@ from numpy.typing import NDArray
 
 import atrialab
 from atrialab import Detection, FloatArray, InputError, Marks, NotApplicable, Record, Separation
-from atrialab_plugins._spans import HALF_QRS, covered, required_beats, samples_of, t_wave_ends, wave_bounds
+from atrialab_plugins._shared.spans import (
+    HALF_QRS,
+    covered,
+    required_beats,
+    samples_of,
+    t_wave_ends,
+    wave_bounds,
+)
 
 # The reference is the most typical of this many free waves, the nearest to those that are judged.
 _CANDIDATES = 15

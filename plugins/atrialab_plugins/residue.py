@@ -4,8 +4,8 @@ import numpy as np
 
 import atrialab
 from atrialab import FloatArray, InputError, NotApplicable, Record, Separation
-from atrialab_plugins._spans import HALF_QRS, covered, required_beats
-from atrialab_plugins._spectrum import atrial_peak, power_spectrum
+from atrialab_plugins._shared.spans import HALF_QRS, covered, required_beats
+from atrialab_plugins._shared.spectrum import atrial_peak, power_spectrum
 
 
 @atrialab.validator(

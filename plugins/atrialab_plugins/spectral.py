@@ -6,7 +6,7 @@ import numpy as np
 
 import atrialab
 from atrialab import FloatArray, InputError, NotApplicable, Record, Separation
-from atrialab_plugins._spectrum import LOWEST, power_spectrum
+from atrialab_plugins._shared.spectrum import LOWEST, power_spectrum
 
 
 @atrialab.validator(

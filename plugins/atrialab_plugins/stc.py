@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 import atrialab
 from atrialab import FloatArray, InputError, Record, Separation
 from atrialab.dsp import bandpass
-from atrialab_plugins._spans import required_beats, t_wave_ends
-from atrialab_plugins._spectrum import atrial_peak, power_spectrum
-from atrialab_plugins._templates import Run, runs
+from atrialab_plugins._shared.spans import required_beats, t_wave_ends
+from atrialab_plugins._shared.spectrum import atrial_peak, power_spectrum
+from atrialab_plugins._shared.templates import Run, runs
 
 _SHIFT_STEP = 0.0005
 _ALTERNATIONS = 5

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 import atrialab
 from atrialab import Detection, FloatArray, InputError, NotApplicable, Record
-from atrialab_plugins._spans import levelled, wave_bounds
-from atrialab_plugins._wavelet import ADMISSIBILITY, scales_for, transform
+from atrialab_plugins._shared.spans import levelled, wave_bounds
+from atrialab_plugins._shared.wavelet import ADMISSIBILITY, scales_for, transform
 
 # Each limb lead as a vector in the frontal plane: to the left, and towards the feet.
 _HALF_ROOT = np.sqrt(3) / 2

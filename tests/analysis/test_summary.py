@@ -4,7 +4,7 @@ import wfdb
 from scipy.signal import butter, sosfiltfilt, welch
 
 import atrialab
-from atrialab._pipeline import parse_pipeline
+from atrialab._pipeline.resolve import parse_pipeline
 from atrialab.analysis._analyze import Destination, analyze
 from atrialab.analysis._blocks import Recipe
 from atrialab.analysis._defaults import default_pipeline

@@ -6,7 +6,8 @@ import scipy.linalg
 from hypothesis import given
 from hypothesis import strategies as st
 
-from atrialab import InputError, NotApplicable, _cpu, kernels
+from atrialab import InputError, NotApplicable, kernels
+from atrialab._compiled import cpu
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -103,10 +104,10 @@ def test_wrong_shapes_and_bounds_are_refused(call):
 
 
 def test_the_instruction_set_is_switched_and_restored():
-    before = _cpu.active_isa()
+    before = cpu.active_isa()
     for level, name in enumerate(kernels.instruction_sets()):
         with kernels.use_instruction_set(name):
-            assert _cpu.active_isa() == level
-        assert _cpu.active_isa() == before
+            assert cpu.active_isa() == level
+        assert cpu.active_isa() == before
     with pytest.raises(InputError, match="portable"), kernels.use_instruction_set("abacus"):
         pass

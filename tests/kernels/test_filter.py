@@ -4,7 +4,8 @@ import scipy.signal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from atrialab import InputError, _filter, dsp, kernels
+from atrialab import InputError, dsp, kernels
+from atrialab._compiled import filter as _filter
 
 seeds = st.integers(0, 2**32 - 1)
 rates = st.sampled_from([100, 125, 250, 257.3, 360, 500, 1000, 2000])

@@ -6,7 +6,8 @@ import scipy.linalg
 from hypothesis import given
 from hypothesis import strategies as st
 
-from atrialab import InputError, NotApplicable, _energy, kernels
+from atrialab import InputError, NotApplicable, kernels
+from atrialab._compiled import energy
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -86,7 +87,7 @@ def test_python_runs_during_a_scan():
     problem = random_problem(3, 100_000, 8)
 
     def is_seen_half_done():
-        prepared = _energy.Scan(*problem, 50, 1)
+        prepared = energy.Scan(*problem, 50, 1)
         worker = threading.Thread(target=prepared.fill, args=(0, prepared.stretches))
         worker.start()
         while worker.is_alive() and prepared.correlations[0] == 0:
@@ -119,9 +120,9 @@ ROWS, WEIGHTS = random_problem(5, 20, 2)
         lambda: kernels.scan(ROWS, WEIGHTS, 1),
         lambda: kernels.scan(ROWS, WEIGHTS, 20),
         lambda: kernels.scan(ROWS, WEIGHTS, 5, 0),
-        lambda: _energy.Scan(ROWS, WEIGHTS, 5, 1).fill(0, 99),
-        lambda: _energy.take_if_new(np.eye(2), 2, 0),
-        lambda: _energy.take_if_new(np.ones((2, 1)), 1, 0),
+        lambda: energy.Scan(ROWS, WEIGHTS, 5, 1).fill(0, 99),
+        lambda: energy.take_if_new(np.eye(2), 2, 0),
+        lambda: energy.take_if_new(np.ones((2, 1)), 1, 0),
     ],
 )
 def test_wrong_shapes_and_bounds_are_refused(call):

@@ -4,7 +4,7 @@ from scipy.linalg import expm
 
 import atrialab
 from atrialab import InputError, NotApplicable, Record
-from methods.toys import axis, correlation, ventricles
+from tests.methods.toys import axis, correlation, ventricles
 
 TIME = axis(20)
 BEATS = np.cumsum(np.random.default_rng(0).uniform(0.7, 0.95, 23))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import atrialab
-from methods.toys import axis, bumps, correlation, mixture
+from tests.methods.toys import axis, bumps, correlation, mixture
 
 WAVES = np.arange(0.4, 9.8, 0.62)
 MARK = (WAVES[2] - 0.05, WAVES[2] + 0.05)

@@ -5,7 +5,7 @@ import atrialab
 from atrialab import InputError
 from atrialab.datasets import simulate
 from atrialab.evaluation import Counts, count_waves
-from methods.toys import axis, bumps, mixture
+from tests.methods.toys import axis, bumps, mixture
 
 TIME = axis()
 BEATS = np.arange(0.7, 9.7, 0.9)

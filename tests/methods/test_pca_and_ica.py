@@ -3,7 +3,7 @@ import pytest
 
 import atrialab
 from atrialab import InputError, Record
-from methods.toys import axis, bumps, correlation, mixture
+from tests.methods.toys import axis, bumps, correlation, mixture
 
 TIME = axis()
 BEATS = np.arange(0.5, 9.7, 0.83)

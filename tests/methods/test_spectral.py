@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import atrialab
-from methods.toys import as_separation, axis
+from tests.methods.toys import as_separation, axis
 
 
 def spectral(tones, fs=500, duration=80, **options):

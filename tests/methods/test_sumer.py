@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import atrialab
 from atrialab import NotApplicable, Record, datasets
-from methods.toys import axis, bumps, correlation, mixture
+from tests.methods.toys import axis, bumps, correlation, mixture
 
 WAVES = np.arange(0.4, 9.8, 0.62)
 BEATS = np.arange(0.8, 9.5, 1.4)

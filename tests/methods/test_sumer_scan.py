@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import atrialab
 from atrialab import InputError, Record
-from methods.toys import axis, bumps, correlation, mixture
+from tests.methods.toys import axis, bumps, correlation, mixture
 
 WAVES = np.arange(0.4, 9.8, 0.8)
 MARK = (1.948, 2.052)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import atrialab
-from methods.toys import as_separation, axis, bumps
+from tests.methods.toys import as_separation, axis, bumps
 
 WAVES = np.arange(0.5, 29.6, 0.8)
 BOTH = pytest.mark.parametrize("method", ["threshold", "adaptive-threshold"])

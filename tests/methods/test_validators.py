@@ -5,7 +5,7 @@ import pytest
 
 import atrialab
 from atrialab import Detection, InputError, NotApplicable, Record, Separation
-from methods.toys import axis, bumps, mixture
+from tests.methods.toys import axis, bumps, mixture
 
 TIME = axis()
 BEATS = np.arange(0.5, 9.7, 1.5)

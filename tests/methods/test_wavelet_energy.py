@@ -5,8 +5,8 @@ from scipy.special import erf
 
 import atrialab
 from atrialab import Detection, InputError, NotApplicable, Record
-from atrialab_plugins._wavelet import transform
-from methods.toys import axis, bumps
+from atrialab_plugins._shared.wavelet import transform
+from tests.methods.toys import axis, bumps
 
 WIDTH = 0.02
 WAVES = np.array([1.0, 3.0, 5.0])

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from atrialab._prepare import describe_gaps, preprocessing_of
+from atrialab._pipeline.prepare import describe_gaps, preprocessing_of
 from atrialab.analysis._blocks import Block, Recipe, plan_blocks, run_block
 from atrialab.analysis._defaults import name_of
 from atrialab.analysis._findings import Findings

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from atrialab._pipeline import Pipeline
-from atrialab._prepare import PreprocessSpec, prepare
-from atrialab._run import check_duration, run_pipeline
+from atrialab._pipeline.prepare import PreprocessSpec, prepare
+from atrialab._pipeline.resolve import Pipeline
+from atrialab._pipeline.run import check_duration, run_pipeline
 from atrialab.analysis._part import Part
 from atrialab.errors import AtrialabWarning, NotApplicable
 from atrialab.record import FloatArray, Marks, Record

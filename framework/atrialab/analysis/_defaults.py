@@ -1,6 +1,6 @@
 """The methods that run when a user names none."""
 
-from atrialab._pipeline import Pipeline, parse_pipeline
+from atrialab._pipeline.resolve import Pipeline, parse_pipeline
 
 UNMARKED = "auto"
 MARKED = "matched"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import atrialab
-from atrialab._pipeline import Pipeline
+from atrialab._pipeline.resolve import Pipeline
 from atrialab.analysis._findings import Events
 from atrialab.errors import InputError
 from atrialab.io._atomic import check_targets

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from atrialab._marks import MarksSpec, checked_marks
+from atrialab._pipeline.marks import MarksSpec, checked_marks
 from atrialab.errors import InputError
 from atrialab.io import Recording
 from atrialab.record import Marks, Record

@@ -14,8 +14,8 @@ import typer
 from atrialab.errors import AtrialabWarning, InputError
 
 if TYPE_CHECKING:
-    from atrialab._pipeline import Pipeline
-    from atrialab._prepare import PreprocessSpec
+    from atrialab._pipeline.prepare import PreprocessSpec
+    from atrialab._pipeline.resolve import Pipeline
     from atrialab.analysis._part import Part
     from atrialab.record import Marks
 
@@ -86,7 +86,7 @@ def naming(file: Path, message: str) -> str:
 
 
 def chosen_pipeline(method: str | None, parameters: list[str] | None, marked: bool) -> Pipeline:
-    from atrialab._pipeline import parse_pipeline, parse_value, require_complete
+    from atrialab._pipeline.resolve import parse_pipeline, parse_value, require_complete
     from atrialab.analysis._defaults import default_pipeline
 
     values = {}

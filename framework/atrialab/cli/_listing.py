@@ -6,8 +6,8 @@ import shutil
 import textwrap
 from typing import Any
 
-from atrialab._catalog import describe_method
-from atrialab._declare import KINDS, Method
+from atrialab._plugins.declare import KINDS, Method
+from atrialab.cli._catalog import describe_method
 from atrialab.registry import default_registry
 
 _WIDEST = 120

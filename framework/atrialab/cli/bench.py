@@ -98,9 +98,9 @@ def command(
     repeated, so a run that was stopped goes on where it was. The exit status is 1 if a method failed or a
     record could not be read.
     """
-    from atrialab._bench import run_and_report
-    from atrialab.evaluation._settings import read_settings
-    from atrialab.report._bench._terminal import print_run
+    from atrialab._benchmark.bench import run_and_report
+    from atrialab._benchmark.report.terminal import print_run
+    from atrialab._benchmark.study.settings import read_settings
 
     given = {
         "datasets": datasets or None,
@@ -166,8 +166,8 @@ def _pairs(texts: Texts, option: str, example: str) -> list[tuple[str, str]]:
 
 
 def _values(text: str) -> list[Any]:
-    from atrialab._pipeline import parse_value
-    from atrialab.evaluation._selection import parse_words
+    from atrialab._benchmark.study.selection import parse_words
+    from atrialab._pipeline.resolve import parse_value
 
     values = parse_words(f"[{text}]")
     return list(values) if isinstance(values, tuple) else [parse_value(word) for word in text.split(",")]

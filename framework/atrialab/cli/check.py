@@ -71,7 +71,7 @@ def command(
 
 
 def _names_in_files() -> list[str]:
-    from atrialab._declare import METHOD_KINDS
+    from atrialab._plugins.declare import METHOD_KINDS
     from atrialab.registry import default_registry
 
     registry = default_registry()

@@ -19,7 +19,7 @@ def command(
     kind: Annotated[_Kind, typer.Option(help="What the method does.")] = _Kind.separator,
 ) -> None:
     """Write a small working package with one method and its test."""
-    from atrialab._scaffold import write_plugin
+    from atrialab.cli._scaffold import write_plugin
 
     name, files = write_plugin(folder, kind.value)
     print(f"Wrote the {kind.value} {name}:", *files, sep="\n  ")

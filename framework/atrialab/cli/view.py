@@ -29,8 +29,8 @@ def command(
     """Show a recording in a window, to mark atrial waves with the mouse and save the marks for analyze."""
     from matplotlib import pyplot
 
-    from atrialab.analysis._view import Session, marks_file
-    from atrialab.report._viewer import can_interact
+    from atrialab._viewer.session import Session, marks_file
+    from atrialab._viewer.viewer import can_interact
 
     with options.warnings_on_success():
         part = options.part_opener(fs, units, leads, start, end)(file)

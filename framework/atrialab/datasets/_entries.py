@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from atrialab._pipeline import Stage
+from atrialab._pipeline.resolve import Stage
 from atrialab.datasets._case import Entry
 from atrialab.datasets._home import locate
 from atrialab.errors import InputError, PluginError

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from atrialab._declare import dataset
+from atrialab._plugins.declare import dataset
 from atrialab.datasets._case import Case, Entry, Truth
 from atrialab.datasets._files import BEAT_SYMBOLS, find_records, header_note, read_annotations, with_ending
 from atrialab.datasets._wave_marks import marks_on

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from atrialab._declare import dataset
+from atrialab._plugins.declare import dataset
 from atrialab.datasets._case import Case, Entry, Truth
 from atrialab.datasets._files import files_of, find_records, header_note, read_annotations, read_signals
 from atrialab.datasets._wave_marks import marks_on

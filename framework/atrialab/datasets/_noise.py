@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from atrialab._parameters import suggestion
+from atrialab._plugins.parameters import suggestion
 from atrialab.datasets._checks import check_range, check_seed
 from atrialab.datasets._files import files_of, find_records, read_signals
 from atrialab.datasets._home import locate

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from atrialab._declare import dataset
+from atrialab._plugins.declare import dataset
 from atrialab.datasets._case import Case, Entry, Truth
 from atrialab.datasets._files import (
     BEAT_SYMBOLS,

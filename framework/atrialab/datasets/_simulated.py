@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from atrialab._declare import dataset
+from atrialab._plugins.declare import dataset
 from atrialab.datasets._case import Case, Entry
 from atrialab.datasets._checks import check_range, check_seed
 from atrialab.datasets._simulator._simulate import RHYTHMS, check_recording, check_rhythm, simulate

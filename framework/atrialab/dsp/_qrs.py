@@ -37,7 +37,7 @@ def find_beats(record: Record) -> Beats:
     Args:
         record: A record with no missing samples, preprocessed or raw.
     """
-    from atrialab._beats import detect
+    from atrialab._compiled.beats import detect
 
     if record.fs < _LOWEST_RATE:
         raise InputError(f"finding beats takes at least {_LOWEST_RATE:g} samples a second, not {record.fs:g}")

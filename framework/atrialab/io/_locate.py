@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from atrialab._declare import Method
+from atrialab._plugins.declare import Method
 from atrialab.errors import InputError
 from atrialab.io._recording import naming
 from atrialab.io._text import decoded, is_text

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from atrialab._declare import reader
+from atrialab._plugins.declare import reader
 
 if TYPE_CHECKING:
     from atrialab.io._source import Source

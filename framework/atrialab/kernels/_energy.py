@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from atrialab import _energy
+from atrialab._compiled import energy as _energy
 from atrialab.errors import InputError
 from atrialab.kernels._arrays import as_matrix
 from atrialab.kernels._threads import in_parts

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from atrialab import _filter
+from atrialab._compiled import filter as _filter
 from atrialab.kernels._arrays import as_columns
 from atrialab.kernels._threads import in_parts
 from atrialab.record import FloatArray

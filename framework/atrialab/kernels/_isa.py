@@ -3,28 +3,28 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from atrialab import _cpu
+from atrialab._compiled import cpu
 from atrialab.errors import InputError
 
 
 def instruction_sets() -> tuple[str, ...]:
     """Those of "scalar", "portable", "avx2" and "avx512" that this machine can run. Kernels use the last."""
-    return _cpu.AVAILABLE
+    return cpu.AVAILABLE
 
 
 def active_instruction_set() -> str:
     """The one that kernels use now, which compiled code among the plugins follows too."""
-    return _cpu.AVAILABLE[_cpu.active_isa()]
+    return cpu.AVAILABLE[cpu.active_isa()]
 
 
 @contextmanager
 def use_instruction_set(name: str) -> Iterator[None]:
     """Make every kernel, in all threads, use one of `instruction_sets()` inside a `with` block."""
-    if name not in _cpu.AVAILABLE:
-        raise InputError(f"this machine cannot run {name!r}; choose from {', '.join(_cpu.AVAILABLE)}")
+    if name not in cpu.AVAILABLE:
+        raise InputError(f"this machine cannot run {name!r}; choose from {', '.join(cpu.AVAILABLE)}")
     before = active_instruction_set()
-    _cpu.activate(name)
+    cpu.activate(name)
     try:
         yield
     finally:
-        _cpu.activate(before)
+        cpu.activate(before)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from atrialab import _waves
+from atrialab._compiled import waves
 
 
 class Convolution:
@@ -32,7 +32,7 @@ class Convolution:
     ) -> None:
         taps = np.asarray(weights, np.float32)
         offsets = np.zeros(taps.shape[2:], np.float32) if bias is None else np.asarray(bias, np.float32)
-        self._layer = _waves.Convolution(taps, offsets, stride, dilation, rectified, residual)
+        self._layer = waves.Convolution(taps, offsets, stride, dilation, rectified, residual)
 
     def __call__(self, frames: ArrayLike) -> NDArray[np.float32]:
         return self._layer.apply(np.ascontiguousarray(frames, np.float32))
@@ -57,7 +57,7 @@ def beat_locked(
     Returns:
         The repeating part, and for each sample how far it is known: 0 where fewer than three beats cover it.
     """
-    return _waves.beat_locked(
+    return waves.beat_locked(
         np.ascontiguousarray(signal, np.float32),
         np.array((positions, starts, stops), np.float64),
         np.ascontiguousarray(groups, np.int64),

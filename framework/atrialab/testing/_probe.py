@@ -14,12 +14,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from atrialab import _shipping
-from atrialab._declare import Method
-from atrialab._pipeline import Pipeline, Stage
-from atrialab._prepare import prepare
-from atrialab._returns import upright
-from atrialab._run import run_pipeline
+from atrialab._pipeline import shipping
+from atrialab._pipeline.prepare import prepare
+from atrialab._pipeline.resolve import Pipeline, Stage
+from atrialab._pipeline.returns import upright
+from atrialab._pipeline.run import run_pipeline
+from atrialab._plugins.declare import Method
 from atrialab.errors import InputError, MethodError, NotApplicable, PluginError
 from atrialab.record import Record
 from atrialab.results import Detection, Separation
@@ -117,7 +117,7 @@ class Probe:
     def payload(self) -> bytes | None:
         """The method as it is at the first use of this, packed for another process."""
         try:
-            return _shipping.pack(self.stage)
+            return shipping.pack(self.stage)
         except PluginError:
             return None
 
@@ -134,7 +134,7 @@ def _other_process() -> Executor:
 
 def _answer_of(payload: bytes, scene: Scene) -> Answer:
     with warnings.catch_warnings(action="ignore"):
-        answer = Probe(_shipping.unpack(payload)).answer(scene)
+        answer = Probe(shipping.unpack(payload)).answer(scene)
     return answer if isinstance(answer, dict) else replace(answer, details={})
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from atrialab._declare import Method
-from atrialab._prepare import prepare
+from atrialab._pipeline.prepare import prepare
+from atrialab._plugins.declare import Method
 from atrialab.record import Record
 from atrialab.results import Detection, Separation
 from atrialab.testing import _compare

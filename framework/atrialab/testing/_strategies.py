@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from atrialab._parameters import suggestion
+from atrialab._plugins.parameters import suggestion
 from atrialab.datasets import RHYTHMS
 from atrialab.errors import InputError
 from atrialab.record import Marks, Record

@@ -10,8 +10,8 @@ from random import Random
 import hypothesis
 from hypothesis.errors import NoSuchExample, Unsatisfiable
 
-from atrialab._parameters import suggestion
-from atrialab._pipeline import PipelineSpec, parse_pipeline
+from atrialab._pipeline.resolve import PipelineSpec, parse_pipeline
+from atrialab._plugins.parameters import suggestion
 from atrialab.errors import InputError
 from atrialab.testing._probe import Broken, Probe, Refused
 from atrialab.testing._properties import ALWAYS, PROPERTIES

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from atrialab._parameters import suggestion
+from atrialab._plugins.parameters import suggestion
 from atrialab.datasets._checks import check_range
 from atrialab.datasets._fetch._databases import DATABASES, PHYSIONET, Database
 from atrialab.datasets._fetch._progress import Progress

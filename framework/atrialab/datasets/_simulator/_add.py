@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from atrialab._lead_names import STANDARD_LEADS, standard_name
-from atrialab._marks import checked_marks
+from atrialab._pipeline.marks import checked_marks
 from atrialab.datasets._case import Case
 from atrialab.datasets._checks import check_range
 from atrialab.datasets._simulator._own_waves import MedianBeat, qt_interval

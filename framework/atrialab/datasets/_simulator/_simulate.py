@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from atrialab._lead_names import STANDARD_LEADS
-from atrialab._parameters import suggestion
+from atrialab._plugins.parameters import suggestion
 from atrialab.datasets._case import Case, Truth
 from atrialab.datasets._checks import check_range, check_seed
 from atrialab.datasets._simulator._chambers import (

@@ -1,0 +1,37 @@
+from . import datasets as datasets
+from . import dsp as dsp
+from . import evaluation as evaluation
+from . import io as io
+from . import kernels as kernels
+from . import report as report
+from . import testing as testing
+from ._benchmark.bench import bench as bench
+from ._pipeline.calls import detect as detect
+from ._pipeline.calls import separate as separate
+from ._pipeline.calls import validate as validate
+from ._plugins.declare import dataset as dataset
+from ._plugins.declare import detector as detector
+from ._plugins.declare import reader as reader
+from ._plugins.declare import separator as separator
+from ._plugins.declare import validator as validator
+from ._plugins.sklearn import from_sklearn as from_sklearn
+from ._viewer.session import view as view
+from .dsp import Preprocessing as Preprocessing
+from .errors import AtrialabError as AtrialabError
+from .errors import AtrialabWarning as AtrialabWarning
+from .errors import InputError as InputError
+from .errors import MethodError as MethodError
+from .errors import NotApplicable as NotApplicable
+from .errors import PluginError as PluginError
+from .hookspecs import hookimpl as hookimpl
+from .io import read as read
+from .record import FloatArray as FloatArray
+from .record import Marks as Marks
+from .record import Record as Record
+from .registry import load_plugin_file as load_plugin_file
+from .registry import register as register
+from .results import Detection as Detection
+from .results import Separation as Separation
+from .results import Span as Span
+
+__version__: str

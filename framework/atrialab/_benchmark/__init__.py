@@ -1,0 +1,1 @@
+"""Compares methods: plans a study, runs it, scores and stores the answers, and reports."""

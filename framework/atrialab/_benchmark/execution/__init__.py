@@ -1,0 +1,1 @@
+"""Runs methods in supervised processes."""

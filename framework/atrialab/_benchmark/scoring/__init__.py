@@ -1,0 +1,1 @@
+"""From stored answers to the tables of a run."""

@@ -1,0 +1,1 @@
+"""Keeps each answer under a fingerprint of all that it depends on."""

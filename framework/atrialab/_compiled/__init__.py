@@ -1,0 +1,1 @@
+"""The extensions that are built from csrc. `atrialab.kernels` is their face."""

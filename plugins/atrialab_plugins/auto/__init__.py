@@ -1,0 +1,1 @@
+"""The default method: its detector, its separator, and `matched`."""
