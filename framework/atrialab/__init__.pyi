@@ -6,6 +6,9 @@ from . import kernels as kernels
 from . import report as report
 from . import testing as testing
 from ._benchmark.bench import bench as bench
+from ._benchmark.fitting import fit as fit
+from ._benchmark.fitting import load_fitted as load_fitted
+from ._benchmark.results import open_results as open_results
 from ._pipeline.calls import detect as detect
 from ._pipeline.calls import separate as separate
 from ._pipeline.calls import validate as validate
@@ -16,6 +19,8 @@ from ._plugins.declare import separator as separator
 from ._plugins.declare import validator as validator
 from ._plugins.sklearn import from_sklearn as from_sklearn
 from ._viewer.session import view as view
+from .analysis import Analysis as Analysis
+from .analysis import analyze as analyze
 from .dsp import Preprocessing as Preprocessing
 from .errors import AtrialabError as AtrialabError
 from .errors import AtrialabWarning as AtrialabWarning
