@@ -5,14 +5,16 @@ from __future__ import annotations
 import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 from atrialab._plugins.parameters import Parameter, describe, suggestion
+from atrialab._plugins.patients import PatientNames, Patients
 from atrialab.errors import PluginError
 
 Kind = Literal["separator", "detector", "validator", "reader", "dataset"]
+Better = Literal["lower", "higher"]
 Declared = TypeVar("Declared", bound=Callable[..., Any])
 
 METHOD_KINDS: tuple[Kind, ...] = ("separator", "detector", "validator")
@@ -45,6 +47,9 @@ class Method:
     max_duration: float | None = None
     blockwise: bool = False
     properties: tuple[str, ...] = ()
+    trained: bool = False
+    trained_on: Patients = field(default_factory=Patients)
+    better: Mapping[str, Better] = field(default_factory=dict)
     suffixes: tuple[str, ...] = ()
 
     @cached_property
@@ -122,15 +127,27 @@ def _signature_problem(method: Method) -> str | None:
     return None
 
 
+def _option_problem(method: Method) -> str | None:
+    for name in method.properties:
+        if name not in PROPERTIES:
+            return f"unknown property {name!r}; {suggestion(name, PROPERTIES)}"
+    if method.trained and method.kind == "validator":
+        return "only a separator or a detector can be trained; remove trained=True"
+    if method.trained and not (inspect.isclass(method.function) and hasattr(method.function, "fit")):
+        return "a trained method is a class with fit(self, cases) and __call__(self, record)"
+    if not isinstance(method.better, Mapping) or not set(method.better.values()) <= {"lower", "higher"}:
+        return 'better must map each figure to "lower" or "higher", as in better={"uvr": "lower"}'
+    if method.better and method.kind != "validator":
+        return "only a validator has figures; remove better"
+    return None
+
+
 def _check(method: Method) -> None:
     label = f"{method.kind} {method.name!r}"
     if not re.fullmatch(r"[^\s+(),:]([^+(),:\n]*[^\s+(),:])?", method.name):
         raise PluginError(f"{label}: a name must not be empty or hold any of + ( ) , : so rename it")
-    if problem := _signature_problem(method):
+    if problem := _signature_problem(method) or _option_problem(method):
         raise PluginError(f"{label}: {problem}")
-    for name in method.properties:
-        if name not in PROPERTIES:
-            raise PluginError(f"{label}: unknown property {name!r}; {suggestion(name, PROPERTIES)}")
 
 
 def _declaring(kind: Kind, name: str, **options: Any) -> Callable[[Declared], Declared]:
@@ -160,6 +177,12 @@ class _MethodDecorator:
             The stretches around any marks are joined to each block.
         properties: What the conformance suite should hold it to, from "gain", "polarity", "lead-order",
             "lead-mixing", "time-shift", "sampling-rate" and "recovery".
+        trained: The class learns from annotated records in `fit(self, cases)`. `atrialab.bench`
+            cross-validates it by patient, and `atrialab.fit` trains it for other uses.
+        trained_on: For a method that comes with its weights, the patients that it was trained or tuned on.
+            Names or patterns such as "ludb-7" and "qtdb-*", a function that returns them, or the `Path` of
+            a text file that lists them. A score that includes one of them is marked.
+        better: For a validator, whether "lower" or "higher" is better, for each figure that ranks methods.
     """
 
     def __init__(self, kind: Kind) -> None:
@@ -176,6 +199,9 @@ class _MethodDecorator:
         max_duration: float | None = None,
         blockwise: bool = False,
         properties: Iterable[str] = (),
+        trained: bool = False,
+        trained_on: PatientNames = (),
+        better: Mapping[str, Better] | None = None,
     ) -> Callable[[Declared], Declared]:
         return _declaring(
             self._kind,
@@ -187,6 +213,9 @@ class _MethodDecorator:
             max_duration=max_duration,
             blockwise=blockwise,
             properties=(properties,) if isinstance(properties, str) else tuple(properties),
+            trained=trained,
+            trained_on=Patients(trained_on),
+            better=better or {},
         )
 
 
