@@ -36,7 +36,7 @@ def test_sumer_and_ica(run):
 def test_detection_by_rhythm(run):
     scores = run("detection_by_rhythm")(header=[0, 1, 2]).iloc[:, 1:]
     assert scores.shape == (9, 12)
-    assert scores.loc["all simulated"].between(40, 100).all()
+    assert scores.loc["all simulated"].between(75, 100).all()
 
 
 @pytest.mark.parametrize("has_hybrids", [True, False])
@@ -53,8 +53,10 @@ def test_p_on_t(run, data, tmp_path, monkeypatch, capsys, has_hybrids):
 def test_spectral_parameters(run):
     table = run("spectral_parameters", "spectral_ica")
     assert table("spectral_ica_statistics", [0, 1]).notna().to_numpy().sum() == 3 * 5 * 7
-    assert table("spectral_ica_p").stack().between(0, 1).sum() == 2 * 7
-    assert table("spectral_ica_discrimination", [0, 1])["AUC"].between(0, 1).sum() == 6
+    p_values, areas = table("spectral_ica_p").stack(), table("spectral_ica_discrimination", [0, 1])["AUC"]
+    assert (p_values.count(), areas.count()) == (2 * 7, 6)
+    # Even three records of each rhythm show that sinus rhythm has a slower and narrower peak.
+    assert p_values["both v. sinus", "Fp"] < 0.2 and areas["both v. sinus", "M2"] > 0.8
 
 
 def test_wavelet_energy(run):

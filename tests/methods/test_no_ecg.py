@@ -1,7 +1,5 @@
 """Records with no beats, or too short to show a rhythm."""
 
-import contextlib
-
 import numpy as np
 import pytest
 
@@ -26,6 +24,7 @@ NO_BEATS = {
     "breathing alone": 0.5 * np.sin(2 * np.pi * 0.3 * _SECONDS + _NOISE[0]) + 0.005 * _NOISE,
     "one step": (_SECONDS > 3) * _NOISE[0],
 }
+FLAT = ("zeros", "constant", "all missing")
 SINUS = simulate("sinus", fs=FS, seed=2)
 SHORT = {f"{count} samples": SINUS.record.signal[:count] for count in (1, 20, 130, 260, 490)}
 
@@ -36,7 +35,8 @@ def _pipelines():
         for method in registry.all(kind):
             before = ["combiner"] if method.inputs.get("separation") or method.inputs.get("detection") else []
             before += ["threshold"] if method.inputs.get("detection") else []
-            if method.function.__module__.startswith("atrialab_plugins") and "neurokit" not in method.name:
+            is_peer = method.name.startswith(("neurokit", "openecg"))
+            if method.function.__module__.startswith("atrialab_plugins") and not is_peer:
                 yield pytest.param(kind, [*before, method.function], id=f"{kind} {method.name}")
 
 
@@ -56,21 +56,40 @@ def test_a_method_answers_or_refuses_in_its_own_words(kind, pipeline):
 
 
 @pytest.mark.parametrize("leads", [1, 2, 12])
-@pytest.mark.parametrize("name", NO_BEATS)
-def test_auto_invents_no_waves(name, leads):
-    with contextlib.suppress(atrialab.NotApplicable):
-        found = atrialab.detect(NO_BEATS[name][:, :leads], "auto", fs=FS)
-        assert not len(found.times) and found.details["reason"]
+@pytest.mark.parametrize("name", [name for name in NO_BEATS if name not in FLAT])
+def test_without_beats_auto_reports_no_wave_and_says_why(name, leads):
+    found = atrialab.detect(NO_BEATS[name][:, :leads], "auto", fs=FS)
+    assert not len(found.times) and found.reason
+
+
+@pytest.mark.parametrize("name", FLAT)
+def test_auto_refuses_a_flat_record(name):
+    with pytest.raises(atrialab.NotApplicable, match="flat"):
+        atrialab.detect(NO_BEATS[name], "auto", fs=FS)
 
 
 @pytest.mark.parametrize("name", SHORT)
-def test_under_two_seconds_auto_reports_no_false_wave(name):
-    with contextlib.suppress(atrialab.NotApplicable):
-        assert count_waves(SINUS.truth.times, atrialab.detect(SHORT[name], "auto", fs=FS).times).fp == 0
+def test_auto_refuses_under_two_seconds(name):
+    with pytest.raises(atrialab.NotApplicable, match="2 s"):
+        atrialab.detect(SHORT[name], "auto", fs=FS)
 
 
-@pytest.mark.parametrize("name", ["zeros", "all missing", "white noise"])
-def test_analyze_invents_no_figures(cli, tmp_path, name):
+@pytest.mark.parametrize("start", [0.0, 0.3, 3.0, 6.5])
+def test_in_the_shortest_record_that_it_takes_auto_finds_waves_and_no_false_one(start):
+    found = atrialab.detect(SINUS.record.select(None, start, start + 2), "auto")
+    counts = count_waves(SINUS.truth.times, found.times + start)
+    assert counts.tp > 0 and counts.fp == 0
+
+
+@pytest.mark.parametrize("name", ["zeros", "all missing"])
+def test_analyze_refuses_a_flat_record_in_one_line(cli, tmp_path, name):
     np.save(tmp_path / "ecg.npy", NO_BEATS[name][:, :2])
-    status, out, err = cli("analyze", tmp_path / "ecg.npy", "--fs", FS, "--out", tmp_path, "--figure", "svg")
-    assert (status, err.count("\n")) == (2, 1) or (status == 0 and "a minute" not in out and " ms" not in out)
+    status, _, err = cli("analyze", tmp_path / "ecg.npy", "--fs", FS, "--out", tmp_path)
+    assert (status, err.count("\n")) == (2, 1)
+
+
+def test_analyze_measures_nothing_in_noise(analyze, tmp_path):
+    np.save(tmp_path / "ecg.npy", NO_BEATS["white noise"][:, :2])
+    summary = analyze(tmp_path / "ecg.npy", "--fs", FS, "--out", tmp_path)["summary"]
+    assert summary["waves"] == summary["beats"] == 0
+    assert summary["atrial_rate"] is summary["ventricular_rate"] is summary["pr_interval"] is None
