@@ -12,8 +12,8 @@ import atrialab
 from atrialab.datasets import Case, add_atrial, entries
 
 
-class Run:
-    """One run of an experiment."""
+class Workspace:
+    """Where an experiment writes its figures and tables, and how many records it uses."""
 
     def __init__(self, out: Path, quick: bool) -> None:
         self.out, self.quick = out, quick
@@ -30,14 +30,14 @@ class Run:
         print(title, table.to_string(float_format=lambda number: format(number, digits)), "", sep="\n")
 
 
-def main(experiment: Callable[[Run], None], description: str | None) -> None:
+def main(experiment: Callable[[Workspace], None], description: str | None) -> None:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--out", type=Path, default=Path("out/papers"), help="the folder for the results")
     parser.add_argument("--quick", action="store_true", help="use only a few records")
     options = parser.parse_args()
     try:
         options.out.mkdir(parents=True, exist_ok=True)
-        experiment(Run(options.out, options.quick))
+        experiment(Workspace(options.out, options.quick))
     except (atrialab.AtrialabError, OSError) as error:
         parser.exit(2, f"error: {error}\n")
     print(f"figures and tables are in {options.out}", file=sys.stderr)
@@ -50,14 +50,14 @@ def ludb(number: int) -> Case:
     raise atrialab.InputError(f"LUDB record {number} is missing; run `atrialab fetch ludb`")
 
 
-def dissociated(run: Run) -> list[Case]:
+def dissociated(workspace: Workspace) -> list[Case]:
     """Real beats with known P waves that ignore them."""
     try:
         ready = [entry for entry in entries("hybrid") if entry.rhythm == "dissociated"]
     except atrialab.InputError:
         ready = []
     if ready:
-        return [entry.load() for entry in run.some(ready, 2)]
+        return [entry.load() for entry in workspace.some(ready, 2)]
     print("found no dissociated hybrids, so they are made from LUDB", file=sys.stderr)
-    hosts = run.some([entry for entry in entries("ludb") if entry.rhythm == "sinus"][:20], 2)
+    hosts = workspace.some([entry for entry in entries("ludb") if entry.rhythm == "sinus"][:20], 2)
     return [add_atrial(host.load().record, "complete-block", seed=seed) for seed, host in enumerate(hosts)]

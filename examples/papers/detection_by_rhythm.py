@@ -1,7 +1,7 @@
 """Mohan and Reddy: Se and PPV by rhythm of SUMER, the combiner and PCA, with both kinds of threshold."""
 
 import pandas as pd
-from _shared import Run, dissociated, main
+from _shared import Workspace, dissociated, main
 
 import atrialab
 from atrialab.datasets import entries, simulate
@@ -11,12 +11,13 @@ PAPERS_RHYTHMS = ("sinus", "atrial-tachycardia", "avrt", "avnrt", "premature-ven
 THRESHOLDS = {"fixed": "threshold", "adaptive": "adaptive-threshold"}
 
 
-def experiment(run: Run) -> None:
+def experiment(workspace: Workspace) -> None:
     groups = {
-        rhythm: [simulate(rhythm, seed=seed) for seed in run.some(range(40), 1)] for rhythm in PAPERS_RHYTHMS
+        rhythm: [simulate(rhythm, seed=seed) for seed in workspace.some(range(40), 1)]
+        for rhythm in PAPERS_RHYTHMS
     }
-    groups["LUDB"] = [entry.load() for entry in run.some(entries("ludb"), 2)]
-    groups["dissociated hybrids"] = dissociated(run)
+    groups["LUDB"] = [entry.load() for entry in workspace.some(entries("ludb"), 2)]
+    groups["dissociated hybrids"] = dissociated(workspace)
     columns = {}
     for separator in ("sumer", "combiner", "pca"):
         for kind, detector in THRESHOLDS.items():
@@ -31,7 +32,7 @@ def experiment(run: Run) -> None:
             columns[separator, kind, "Se"] = {group: 100 * count.se for group, count in counts.items()}
             columns[separator, kind, "PPV"] = {group: 100 * count.ppv for group, count in counts.items()}
     table = pd.DataFrame(columns).loc[[*PAPERS_RHYTHMS, "all simulated", "LUDB", "dissociated hybrids"]]
-    run.table("detection_by_rhythm", "Percent, from one marked wave a record", table, ".0f")
+    workspace.table("detection_by_rhythm", "Percent, from one marked wave a record", table, ".0f")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from _shared import Run, dissociated, ludb, main
+from _shared import Workspace, dissociated, ludb, main
 from matplotlib.figure import Figure
 
 import atrialab
@@ -85,11 +85,11 @@ def steps(record: Record, wave: float, free: float) -> Figure:
     return figure
 
 
-def experiment(run: Run) -> None:
+def experiment(workspace: Workspace) -> None:
     block = ludb(111).record
-    run.figure("p_on_t", steps(block, ON_T_WAVES[0], FREE_WAVE))
+    workspace.figure("p_on_t", steps(block, ON_T_WAVES[0], FREE_WAVE))
     rows = [{"waves": f"LUDB 111 at {wave} s", **correlations(block, wave, FREE_WAVE)} for wave in ON_T_WAVES]
-    for case in dissociated(run):
+    for case in dissociated(workspace):
         # The free wave is the one furthest from any QRS and T wave.
         beats, waves = dsp.find_beats(case.record).times, case.truth.times
         since = waves[:, None] - beats
@@ -102,7 +102,9 @@ def experiment(run: Run) -> None:
             if t_wave_under(case.record, wave)
         ]
     groups = pd.DataFrame(rows).groupby("waves", sort=False)
-    run.table("p_on_t", "Median r in V1 with a free P wave", groups.median().assign(count=groups.size()))
+    workspace.table(
+        "p_on_t", "Median r in V1 with a free P wave", groups.median().assign(count=groups.size())
+    )
 
 
 if __name__ == "__main__":

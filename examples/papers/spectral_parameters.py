@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 import pandas as pd
-from _shared import Run, main
+from _shared import Workspace, main
 from matplotlib.figure import Figure
 from scipy.stats import false_discovery_control, mannwhitneyu
 from sklearn.linear_model import LogisticRegression
@@ -32,13 +32,13 @@ VARIANTS = {
 MOST_OF_A_RHYTHM, FOLDS = 500, 5
 
 
-def measure(run: Run) -> dict[str, pd.DataFrame]:
+def measure(workspace: Workspace) -> dict[str, pd.DataFrame]:
     listed, rows = entries("chapman"), defaultdict(list)
     for rhythm in RHYTHMS:
         chosen = [entry for entry in listed if re.sub("^sinus.*", "sinus", entry.rhythm) == rhythm]
         if len(chosen) < FOLDS:
             raise atrialab.InputError(f"too few records have {rhythm}; run `atrialab fetch chapman`")
-        for entry in run.some(chosen[:MOST_OF_A_RHYTHM], 3):
+        for entry in workspace.some(chosen[:MOST_OF_A_RHYTHM], 3):
             try:
                 record = entry.load().record
                 sources = {name: atrialab.separate(record, name) for name in ("ica", "stc")}
@@ -72,11 +72,11 @@ def significance(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(tests, PARAMETERS).apply(false_discovery_control).T
 
 
-def discrimination(run: Run, table: pd.DataFrame) -> pd.DataFrame:
+def discrimination(workspace: Workspace, table: pd.DataFrame) -> pd.DataFrame:
     """Each record is another patient, so folds of records are folds of patients."""
     model = make_pipeline(StandardScaler(), LogisticRegression(class_weight="balanced"))
     folds = RepeatedStratifiedKFold(
-        n_splits=2 if run.quick else FOLDS, n_repeats=1 if run.quick else 4, random_state=0
+        n_splits=2 if workspace.quick else FOLDS, n_repeats=1 if workspace.quick else 4, random_state=0
     )
     rows = {}
     for contrast, (one, other) in CONTRASTS.items():
@@ -91,15 +91,19 @@ def discrimination(run: Run, table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, ["balanced accuracy", "AUC"]).T
 
 
-def experiment(run: Run) -> None:
-    for variant, table in run.some(list(measure(run).items()), 1):
+def experiment(workspace: Workspace) -> None:
+    for variant, table in workspace.some(list(measure(workspace).items()), 1):
         name = f"spectral_{variant}"
         counts = ", ".join(f"{count} {rhythm}" for rhythm, count in table.index.value_counts().items())
-        run.figure(name, box_plots(table))
+        workspace.figure(name, box_plots(table))
         statistics = table.groupby("rhythm").agg(["mean", "std", "median", "min", "max"]).stack()
-        run.table(f"{name}_statistics", f"{variant}: {counts}", statistics)
-        run.table(f"{name}_p", "Mann-Whitney p, Benjamini-Hochberg adjusted", significance(table), ".2g")
-        run.table(f"{name}_discrimination", "Cross-validated logistic regression", discrimination(run, table))
+        workspace.table(f"{name}_statistics", f"{variant}: {counts}", statistics)
+        workspace.table(
+            f"{name}_p", "Mann-Whitney p, Benjamini-Hochberg adjusted", significance(table), ".2g"
+        )
+        workspace.table(
+            f"{name}_discrimination", "Cross-validated logistic regression", discrimination(workspace, table)
+        )
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from _shared import Run, ludb, main
+from _shared import Workspace, ludb, main
 from matplotlib.figure import Figure
 
 import atrialab
@@ -85,10 +85,10 @@ def scan() -> Figure:
     return figure
 
 
-def against_the_truth(run: Run) -> pd.DataFrame:
+def against_the_truth(workspace: Workspace) -> pd.DataFrame:
     rows = []
     for rhythm in ("sinus", "flutter", "fibrillation", "avnrt", "avrt"):
-        for seed in run.some(range(40), 1):
+        for seed in workspace.some(range(40), 1):
             case = simulate(rhythm, seed=seed)
             marks = mark_in_longest_pause(case.record) if rhythm.startswith("f") else case.marks[1:2]
             for name, method in METHODS.items():
@@ -98,13 +98,13 @@ def against_the_truth(run: Run) -> pd.DataFrame:
     return pd.DataFrame(rows).pivot_table("r", "rhythm", "method", "median", sort=False)
 
 
-def against_the_electrode(run: Run) -> pd.DataFrame:
+def against_the_electrode(workspace: Workspace) -> pd.DataFrame:
     def dominant(record: Record, source: FloatArray) -> float:
         separation = atrialab.Separation.from_source(record, source)
         return atrialab.validate(record, "spectral", separation=separation, peak_band=(3, 12))["Fp"]
 
     rows = []
-    for start in run.some(range(0, 150, 10), 1):
+    for start in workspace.some(range(0, 150, 10), 1):
         surface, electrode = intracardiac(start)
         # An electrogram's deflections are sharp, so their rate shows in its envelope.
         rate = dominant(electrode, np.abs(dsp.bandpass(electrode.signal, electrode.fs, 40, 250))[:, 0])
@@ -121,12 +121,16 @@ def against_the_electrode(run: Run) -> pd.DataFrame:
     return table.median().join(near)
 
 
-def experiment(run: Run) -> None:
-    run.figure("sumer_and_ica", side_by_side())
-    run.figure("sumer_scan", scan())
-    run.table("sumer_and_ica", "Median r with the true atrial signal, simulated", against_the_truth(run))
-    run.table(
-        "sumer_electrode", "Dominant frequency against the electrode, medians", against_the_electrode(run)
+def experiment(workspace: Workspace) -> None:
+    workspace.figure("sumer_and_ica", side_by_side())
+    workspace.figure("sumer_scan", scan())
+    workspace.table(
+        "sumer_and_ica", "Median r with the true atrial signal, simulated", against_the_truth(workspace)
+    )
+    workspace.table(
+        "sumer_electrode",
+        "Dominant frequency against the electrode, medians",
+        against_the_electrode(workspace),
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from _shared import Run, ludb, main
+from _shared import Workspace, ludb, main
 from matplotlib.figure import Figure
 from sklearn.metrics import roc_auc_score
 
@@ -50,18 +50,18 @@ def consistency(case: Case) -> dict[str, float]:
     }
 
 
-def experiment(run: Run) -> None:
+def experiment(workspace: Workspace) -> None:
     records = {
         "Sinus rhythm (LUDB 9)": ludb(9).record,
         "Wandering pacemaker (simulated)": simulate("wandering-pacemaker", seed=1).record,
     }
-    run.figure("wavelet_energy", distributions(records))
+    workspace.figure("wavelet_energy", distributions(records))
     groups = {
-        f"{rhythm} (simulated)": [simulate(rhythm, seed=seed) for seed in run.some(range(40), 2)]
+        f"{rhythm} (simulated)": [simulate(rhythm, seed=seed) for seed in workspace.some(range(40), 2)]
         for rhythm in ("wandering-pacemaker", "sinus")
     }
     sinus = [entry for entry in entries("ludb") if entry.rhythm.startswith("sinus")]
-    groups["sinus (LUDB)"] = [case for entry in run.some(sinus, 2) if (case := entry.load()).marks]
+    groups["sinus (LUDB)"] = [case for entry in workspace.some(sinus, 2) if (case := entry.load()).marks]
     tables = {name: pd.DataFrame(map(consistency, cases), columns=SOURCES) for name, cases in groups.items()}
     changing, rows = tables["wandering-pacemaker (simulated)"], {}
     for name, table in tables.items():
@@ -73,7 +73,7 @@ def experiment(run: Run) -> None:
                 is_regular = np.arange(len(own) + len(other)) < len(own)
                 row["AUC v. wandering"] = roc_auc_score(is_regular, np.r_[own, other])
             rows[name, source] = row
-    run.table("wavelet_energy", "Consistency", pd.DataFrame.from_dict(rows, "index"))
+    workspace.table("wavelet_energy", "Consistency", pd.DataFrame.from_dict(rows, "index"))
 
 
 if __name__ == "__main__":

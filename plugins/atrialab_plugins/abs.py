@@ -3,7 +3,7 @@
 import atrialab
 from atrialab import Record, Separation
 from atrialab_plugins._shared.spans import required_beats
-from atrialab_plugins._shared.templates import runs
+from atrialab_plugins._shared.templates import beat_groups
 
 
 @atrialab.separator(
@@ -25,7 +25,7 @@ def average_beat_subtraction(
     """
     beats = required_beats(record, "abs")
     atrial = record.signal.copy()
-    for run in runs(record, beats, window, average):
-        run.subtract(run.template(run.offsets), atrial)
+    for group in beat_groups(record, beats, window, average):
+        group.subtract(group.template(group.offsets), atrial)
     atrial -= atrial.mean(axis=0)
     return Separation.from_atrial(record, atrial, beats=beats.times, groups=beats.groups)

@@ -8,7 +8,7 @@ from atrialab import FloatArray, InputError, Record, Separation
 from atrialab.dsp import bandpass
 from atrialab_plugins._shared.spans import required_beats, t_wave_ends
 from atrialab_plugins._shared.spectrum import atrial_peak, power_spectrum
-from atrialab_plugins._shared.templates import Run, runs
+from atrialab_plugins._shared.templates import BeatGroup, beat_groups
 
 _SHIFT_STEP = 0.0005
 _ALTERNATIONS = 5
@@ -51,10 +51,10 @@ def stc(
         )
 
     beats = required_beats(record, "stc")
-    all_runs = list(runs(record, beats, window, average))
+    groups = list(beat_groups(record, beats, window, average))
     rough = record.signal.copy()
-    for run in all_runs:
-        run.subtract(run.template(run.offsets), rough)
+    for group in groups:
+        group.subtract(group.template(group.offsets), rough)
     rough = without_baseline(rough)
     frequencies, power = power_spectrum(rough, record.fs)
     period = round(record.fs / atrial_peak(frequencies, power.sum(axis=1)))
@@ -63,27 +63,31 @@ def stc(
     atrial = record.signal.copy()
     shifts, scales = np.empty(len(beats)), np.empty((len(beats), len(record.leads)))
     spans = np.round(np.column_stack([beats.times - window[0], t_wave_ends(beats.times)]) * record.fs)
-    for run in all_runs:
-        left = rough[run.samples] - _bridged(rough, run, spans[run.beats].astype(np.intp), period)
-        complexes, shifts[run.beats], scales[run.beats] = _fit(run, run.template(run.offsets) + left, tried)
-        run.subtract(complexes, atrial)
+    for group in groups:
+        left = rough[group.samples] - _bridged(rough, group, spans[group.beats].astype(np.intp), period)
+        complexes, shifts[group.beats], scales[group.beats] = _fit(
+            group, group.template(group.offsets) + left, tried
+        )
+        group.subtract(complexes, atrial)
     details = {"beats": beats.times, "groups": beats.groups, "shifts": shifts, "scales": scales}
     return Separation.from_atrial(record, without_baseline(atrial), leads=record.leads, **details)
 
 
-def _bridged(rough: FloatArray, run: Run, spans: NDArray[np.intp], period: int) -> FloatArray:
+def _bridged(rough: FloatArray, group: BeatGroup, spans: NDArray[np.intp], period: int) -> FloatArray:
     """A first atrial estimate, so that the fit does not follow the atria: the cycle before each span and the
     one after it are repeated across it, and the one fades into the other."""
-    start, stop, samples = spans[:, :1], spans[:, 1:], run.samples
+    start, stop, samples = spans[:, :1], spans[:, 1:], group.samples
     before = rough.take(start - period + (samples - start) % period, axis=0, mode="clip")
     after = rough.take(stop + (samples - stop) % period, axis=0, mode="clip")
     progress = ((samples - start) / (stop - start))[..., None]
     return np.where((progress >= 0) & (progress < 1), before + progress * (after - before), rough[samples])
 
 
-def _fit(run: Run, targets: FloatArray, tried: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+def _fit(
+    group: BeatGroup, targets: FloatArray, tried: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Minimise |target − shifted template · D · Q| over the shift, a diagonal D and a rotation Q."""
-    moved = run.template(run.offsets - tried[:, None, None]) * run.owned[..., None]
+    moved = group.template(group.offsets - tried[:, None, None]) * group.owned[..., None]
     products, energies = moved.swapaxes(-1, -2) @ targets, (moved**2).sum(axis=-2)
     scales = np.ones_like(energies)
     for _ in range(_ALTERNATIONS):

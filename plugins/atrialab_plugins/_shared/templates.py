@@ -1,4 +1,4 @@
-"""The mean QRST complex of each run of like beats, which `abs` and `stc` subtract."""
+"""The mean QRST complex of each group of like beats, which `abs` and `stc` subtract."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _FADE = 0.06
 
 
 @dataclass(frozen=True)
-class Run:
+class BeatGroup:
     """Beats that share a template. Each has a window of samples, and owns those before the next beat's.
 
     Attributes:
@@ -35,7 +35,9 @@ class Run:
         signal[self.samples[self.owned]] -= complexes[self.owned]
 
 
-def runs(record: Record, beats: Beats, window: tuple[float, float], average: int) -> Iterator[Run]:
+def beat_groups(
+    record: Record, beats: Beats, window: tuple[float, float], average: int
+) -> Iterator[BeatGroup]:
     from scipy.interpolate import CubicSpline
 
     if not (0.04 <= window[0] <= 1 and 0.1 <= window[1] <= 2):
@@ -47,14 +49,14 @@ def runs(record: Record, beats: Beats, window: tuple[float, float], average: int
     grid = np.arange(round(sum(window) * fs)) / fs - window[0]
     firsts = np.round((beats.times - window[0]) * fs).astype(np.intp)
     stops = np.append(firsts[1:], length)
-    for group in range(beats.groups.max() + 1):
-        members = np.flatnonzero(beats.groups == group)
-        for run in np.array_split(members, -(-len(members) // average)):
-            samples, times = firsts[run, None] + np.arange(len(grid)), beats.times[run, None]
-            owned = (samples >= 0) & (samples < stops[run, None])
+    for shape in range(beats.groups.max() + 1):
+        members = np.flatnonzero(beats.groups == shape)
+        for group in np.array_split(members, -(-len(members) // average)):
+            samples, times = firsts[group, None] + np.arange(len(grid)), beats.times[group, None]
+            owned = (samples >= 0) & (samples < stops[group, None])
             mean = _mean_beat(signal(times + grid), owned, fs)
             template = CubicSpline(grid, mean, bc_type="clamped")
-            yield Run(run, samples.clip(0, length - 1), owned, samples / fs - times, template)
+            yield BeatGroup(group, samples.clip(0, length - 1), owned, samples / fs - times, template)
 
 
 def _mean_beat(windows: FloatArray, owned: NDArray[np.bool_], fs: float) -> FloatArray:
