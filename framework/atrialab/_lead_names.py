@@ -21,11 +21,13 @@ _OTHER_ECG_LEAD = re.compile(
 )
 
 
+@lru_cache(maxsize=1024)
 def _bare(name: str) -> str:
     # Decomposing drops accents and turns the single characters Ⅰ to Ⅲ into letters.
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).lower())
 
 
+@lru_cache(maxsize=1024)
 def _core(name: str) -> str:
     return re.sub(f"^({_FILLER})+|({_FILLER}|einthoven)+$", "", _bare(name))
 
@@ -56,6 +58,7 @@ def usual_spelling(name: str) -> str:
     return f"ML{standard}" if _core(name).startswith("ml") else standard
 
 
+@lru_cache(maxsize=1024)
 def spells_an_ecg_lead(name: str) -> bool:
     """Whether the name is that of a surface ECG lead, with nothing else in it."""
     bare, core = _bare(name), re.sub("raw|clean(ed)?|filt(ered)?|signal|data", "", _core(name))

@@ -195,9 +195,25 @@ def test_nothing_but_a_plain_local_path_reaches_fsspec(tmp_path, monkeypatch):
     assert not opened
 
 
-def test_leads_of_two_rates_need_the_rate_in_the_header(tmp_path):
-    path = record_in(tmp_path, first="r 2 0 100")
-    header = path.with_suffix(".hea")
-    header.write_text(header.read_text().replace("r.dat 16 ", "r.dat 16x2 ", 1))
-    with pytest.raises(InputError, match="leads differ in rate"):
-        atrialab.read(path, fs=500)
+def test_leads_of_two_rates_take_the_given_rate_as_the_fastest(read, tmp_path):
+    fast = STEPS[:, 0]
+    (tmp_path / "r.dat").write_bytes(np.column_stack([fast[::2], fast.reshape(-1, 2)]).tobytes())
+    (tmp_path / "r.hea").write_text("r 2\nr.dat 16 200 16 0 0 0 0 V1\nr.dat 16x2 200 16 0 0 0 0 I")
+    record = read(tmp_path / "r", fs=500, warns="interpolated: V1")
+    assert record.duration == 4
+    np.testing.assert_allclose(record.signal[:-1], np.transpose([fast, fast])[:-1] / 200, atol=0.01)
+
+
+@quiet
+@pytest.mark.parametrize("form", ["16", "212", "32", "24", "80", "516"])
+@pytest.mark.parametrize("count", [1, 3])
+def test_each_format_in_parts_of_odd_length(tmp_path, form, count):
+    bits = {"212": 12, "80": 8, "516": 16}.get(form) or int(form)
+    steps = np.random.default_rng(0).integers(-(2 ** (bits - 1)), 2 ** (bits - 1), (101, count))
+    steps[7] = -(2 ** (bits - 1))
+    each = {"units": "mV", "fmt": form, "adc_gain": 200, "baseline": 3}
+    options = {name: [value] * count for name, value in each.items()}
+    wfdb.wrsamp("r", 250, sig_name=list(TWELVE[:count]), d_signal=steps, write_dir=str(tmp_path), **options)
+    recording = open_recording(tmp_path / "r")
+    parts = [recording.read(start, start + 33).signal for start in range(0, 101, 33)]
+    np.testing.assert_array_equal(np.vstack(parts), wfdb.rdrecord(str(tmp_path / "r")).p_signal)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from atrialab.errors import InputError
+from atrialab.io._faults import blame_import
 from atrialab.io._headings import is_unit, name_and_unit, names_time
 from atrialab.io._source import Channel, Source, side_by_side
 from atrialab.io._tables._cells import clock, number
@@ -41,6 +42,7 @@ def from_array(data: Any) -> Source:
     except InputError:
         raise
     except (TypeError, ValueError) as error:
+        blame_import(error)
         fault = str(error).partition(":")[0]
         raise InputError(f"expected a file's path, an array of real numbers or a table ({fault})") from None
 

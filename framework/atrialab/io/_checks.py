@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median
 
 import numpy as np
 
@@ -24,18 +25,21 @@ def limb_leads_add_up(signal: FloatArray, leads: Sequence[str]) -> bool | None:
     limbs = {
         column: name for column, lead in enumerate(leads) if (name := standard_name(lead)) in _LIMB_MIXES
     }
-    samples = signal[:, list(limbs)]
+    # Leads × samples, since NumPy is slow along a short axis.
+    samples = signal.T[list(limbs)]
     # A calibration pulse is the same in every lead.
-    samples = samples[np.isfinite(samples).all(axis=1) & (samples != samples[:, :1]).any(axis=1)]
-    if len(limbs) < 3 or len(samples) < 10:
+    samples = samples.compress(
+        np.isfinite(samples).all(axis=0) & (samples != samples[:1]).any(axis=0), axis=1
+    )
+    if len(limbs) < 3 or samples.shape[1] < 10:
         return None
-    live = samples.max(axis=0) > samples.min(axis=0)
+    live = samples.max(axis=1) > samples.min(axis=1)
     if live.sum() < 3:
         return None
     mixes = np.array([_LIMB_MIXES[name] for name in limbs.values()], dtype=np.float64)[live]
-    centred = samples[:, live] / np.abs(samples).max()
-    centred -= centred.mean(axis=0)
-    misfit = centred - centred @ (mixes @ np.linalg.pinv(mixes))
+    centred = samples[live] / np.abs(samples).max()
+    centred -= centred.mean(axis=1, keepdims=True)
+    misfit = centred - mixes @ np.linalg.pinv(mixes) @ centred
     return bool(np.linalg.norm(misfit) <= _MOST_LIMB_MISFIT * np.linalg.norm(centred))
 
 
@@ -43,7 +47,7 @@ def _typical_heights(signal: FloatArray, fs: float) -> FloatArray:
     """For each lead that is not flat or missing, the median peak-to-peak range of two-second stretches."""
     starts = np.arange(0, len(signal), max(1, round(_SECONDS_WITH_A_BEAT * fs)))
     heights = np.fmax.reduceat(signal, starts) - np.fmin.reduceat(signal, starts)
-    return np.array([np.median(lead[lead > 0]) for lead in heights.T if (lead > 0).any()])
+    return np.array([median(live) for lead in heights.T.tolist() if (live := [h for h in lead if h > 0])])
 
 
 @np.errstate(all="ignore")
@@ -59,8 +63,8 @@ def doubts(signal: FloatArray, fs: float, leads: Sequence[str], option: str) -> 
     found = []
     least, most = _PLAUSIBLE_MILLIVOLTS
     # One lead may well be weak, but none is too strong.
-    height = heights.max() if heights.max() > most else np.median(heights)
-    is_counts = np.array_equal(signal, signal.round(), equal_nan=True)
+    height = heights.max() if heights.max() > most else median(heights)
+    is_counts = not any((np.abs(part - part.round()) > 0).any() for part in (signal[:100], signal))
     if is_counts or not least <= height <= most:
         found.append(
             f"its beats come out at an implausible amplitude of {height:.3g} mV; say what its values are "

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atrialab.errors import InputError
-from atrialab.io._source import Channel, Source, require_size, with_gaps
+from atrialab.io._faults import NotARecording, require_size
+from atrialab.io._source import Channel, Source, with_gaps
 from atrialab.io._text import decoded
 from atrialab.record import FloatArray
 
@@ -60,7 +61,7 @@ def open_edf(path: Path) -> Source:
     width = 3 if header[0] == 0xFF else 2
     per_record, seconds = sum(signal.per_record for signal in signals), _number(header[244:252])
     if not per_record or all(signal.name in _ANNOTATIONS for signal in signals):
-        raise InputError("it holds no signals, at most annotations; name the recording itself")
+        raise NotARecording("it holds no signals, at most annotations; name the recording itself")
     if not 1e-9 < seconds < 1e9:
         raise InputError("its header has no valid duration of a record; get a fresh copy")
     held = (size - offset) // (per_record * width)

@@ -11,7 +11,8 @@ import numpy as np
 
 from atrialab._lead_names import STANDARD_LEADS
 from atrialab.errors import InputError
-from atrialab.io._source import Channel, Source, require_size
+from atrialab.io._faults import require_size
+from atrialab.io._source import Channel, Source
 from atrialab.record import FloatArray
 
 _FIXED_BYTES = 522

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from atrialab.io._source import Source, parsing
+from atrialab.io._faults import parsing
+from atrialab.io._source import Source
 from atrialab.io._tables._table import open_table
 from atrialab.io._text import decoded, is_text
 from atrialab.io._variables import Matrix, flattened, from_variables

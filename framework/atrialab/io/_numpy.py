@@ -11,7 +11,8 @@ import numpy as np
 from atrialab.errors import InputError
 from atrialab.io._arrays import from_array, from_matrix
 from atrialab.io._channels import listed
-from atrialab.io._source import Source, parsing, require_size
+from atrialab.io._faults import parsing, require_size
+from atrialab.io._source import Source
 from atrialab.io._variables import Matrix, flattened, from_variables
 
 

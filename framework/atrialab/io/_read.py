@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from atrialab.errors import AtrialabError, AtrialabWarning, InputError, PluginError
 from atrialab.io._arrays import from_array, is_labelled
 from atrialab.io._checks import doubts
+from atrialab.io._faults import blame_import, naming
 from atrialab.io._locate import locate
-from atrialab.io._recording import Recording, naming
+from atrialab.io._recording import Recording
 from atrialab.io._source import Channel, Source, side_by_side
 from atrialab.io._units import parse_units
 from atrialab.record import Record, _checked_rate
@@ -41,6 +42,7 @@ def read(
 
     Raises:
         InputError: The file is missing, damaged or in no known format, or its rate is unknown.
+        PluginError: Its reader crashed, or a library that the reader needs fails to import.
     """
     recording = open_recording(path, fs, units, leads)
     stop = recording.duration if end is None else min(end, recording.duration)
@@ -76,6 +78,7 @@ def open_recording(
         except (AtrialabError, OSError):
             raise
         except Exception as error:
+            blame_import(error)
             raise PluginError(f"the reader {reader.name!r} failed on {file}: {error!r}") from error
     if isinstance(found, Record):
         # A reader that asks for the units has applied them.

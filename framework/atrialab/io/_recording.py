@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 import os
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
 
@@ -15,6 +14,7 @@ import numpy as np
 from atrialab.errors import AtrialabWarning, InputError
 from atrialab.io._channels import CHOOSE, ecg_columns, find_columns, label, lead_names, listed
 from atrialab.io._checks import doubts
+from atrialab.io._faults import NotARecording, naming
 from atrialab.io._source import Channel, Source
 from atrialab.io._units import Units, millivolts_per
 from atrialab.record import FloatArray, Record
@@ -23,18 +23,6 @@ _LEAST_LIKELY_HERTZ = 40
 _MOST_HERTZ = 1e6
 _MOST_DAYS = 120
 _SAME_RATE = 1e-3
-
-
-@contextmanager
-def naming(what: object) -> Iterator[None]:
-    """Put the file's name in front of each fault found in it, and let absurd values overflow quietly."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except InputError as error:
-        raise InputError(f"{what}: {error}") from error.__cause__
-    except OSError as error:
-        raise InputError(f"{error.filename or what} cannot be read: {error.strerror or error}") from error
 
 
 class Recording:
@@ -61,6 +49,8 @@ class Recording:
         self.files = tuple(dict.fromkeys([path, *source.more_files])) if path else ()
         self._source, self._title, self._checked = source, str(path or "the data"), False
         with naming(self._title):
+            if source.lists_labels and leads is None:
+                raise NotARecording(f"it is a table of labels, not a recording; if it is one, {CHOOSE}")
             if not any(channel.n_samples for channel in source.channels):
                 raise InputError("it holds no samples")
             notes = [*source.notes, *self._choose(leads)]
@@ -89,7 +79,7 @@ class Recording:
             signal = self._fetch(self._columns, int(start), int(stop))
             if (self._scales != 1).any():
                 signal *= self._scales
-            signal[np.isinf(signal)] = np.nan
+            np.copyto(signal, np.nan, where=np.isinf(signal))
             if not self._checked:
                 self._check(signal)
         return Record._adopt(signal, self.fs, self.leads, self.name)
@@ -151,7 +141,9 @@ class Recording:
             )
         elif given is None and rate < _LEAST_LIKELY_HERTZ:
             notes.append(f"{rate:g} Hz is implausibly slow for an ECG; --fs HZ (fs= in Python) overrides it")
-        if slower := [lead for lead, channel in zip(self.leads, chosen, strict=True) if channel.fs != stated]:
+        if slower := [
+            lead for lead, each in zip(self.leads, chosen, strict=True) if each.pace != fastest.pace
+        ]:
             notes.append(f"sampled more slowly than the other leads, and so interpolated: {listed(slower)}")
         self.fs: float = float(rate)
         self.n_samples: int = fastest.n_samples
@@ -160,11 +152,11 @@ class Recording:
     def _fetch(self, columns: Sequence[int], start: int, stop: int) -> FloatArray:
         channels = [self._source.channels[column] for column in columns]
         fastest = _fastest(channels)
-        if all(channel.fs == fastest.fs for channel in channels):
+        if all(channel.pace == fastest.pace for channel in channels):
             return self._source.fetch(columns, start, stop)
         signal = np.empty((stop - start, len(columns)))
         for place, (column, channel) in enumerate(zip(columns, channels, strict=True)):
-            places = np.arange(start, stop) * ((channel.fs or 1) / (fastest.fs or 1))
+            places = np.arange(start, stop) * (channel.pace / fastest.pace)
             first = min(math.floor(places[0]), channel.n_samples - 1)
             last = min(math.ceil(places[-1]) + 1, channel.n_samples)
             stored = self._source.fetch([column], first, last)[:, 0]
@@ -183,7 +175,7 @@ class Recording:
 
 
 def _fastest(channels: Sequence[Channel]) -> Channel:
-    return max(channels, key=lambda channel: (channel.fs or 0, channel.n_samples))
+    return max(channels, key=lambda channel: (channel.pace, channel.n_samples))
 
 
 def _millivolts_per_value(channel: Channel, units: Units | None) -> float:

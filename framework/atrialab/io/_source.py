@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-
-from atrialab.errors import AtrialabError, InputError
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -28,6 +24,7 @@ class Channel:
     """One stored signal. An empty name or unit, or a rate of None, is one that the file does not give.
 
     `is_ecg` is None where only the name and the unit can tell. A user may ask for a whole `group` by name.
+    Where no rate is given, `per_frame` still tells how the channels' rates compare.
     """
 
     name: str
@@ -37,6 +34,12 @@ class Channel:
     steps_per_unit: float = 1.0
     is_ecg: bool | None = None
     group: str = ""
+    per_frame: int = 1
+
+    @property
+    def pace(self) -> float:
+        """A number in proportion to its rate."""
+        return self.fs or self.per_frame
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Source:
     """An opened file.
 
     `more_files` are read besides the named one, and each note becomes a warning. `rate_fault` says why what
-    the file tells of its rate is of no use.
+    the file tells of its rate is of no use. A table that `lists_labels` is read only if leads are named.
     """
 
     channels: Sequence[Channel]
@@ -52,6 +55,7 @@ class Source:
     more_files: Sequence[Path] = ()
     notes: Sequence[str] = ()
     rate_fault: str = ""
+    lists_labels: bool = False
 
     def only(self, kept: Sequence[int]) -> Source:
         return replace(
@@ -88,29 +92,3 @@ def with_gaps(fetch: Fetch, stored: NDArray[np.int64], placed: NDArray[np.int64]
         return signal
 
     return spread
-
-
-def require_size(claimed: int, held: int, what: str) -> None:
-    if claimed > held:
-        raise InputError(
-            f"its header claims {claimed:,} {what}, but it holds only {held:,}: the file is truncated or "
-            "the header is wrong; get a fresh copy"
-        )
-
-
-@contextmanager
-def parsing(what: str, quoted: type[Exception] = Exception) -> Iterator[list[warnings.WarningMessage]]:
-    """Around a library's call, which may meet a damaged file with any warning or exception at all.
-
-    Only the text of a `quoted` exception is passed on, since others may repeat a patient's details.
-    """
-    try:
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            yield caught
-    except (AtrialabError, PermissionError):
-        raise
-    except Exception as error:
-        fault = " ".join(str(error).split())[:160] if isinstance(error, quoted) else ""
-        raise InputError(
-            f"it is truncated, damaged or not {what} ({fault or type(error).__name__}); get a fresh copy"
-        ) from None

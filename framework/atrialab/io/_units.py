@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from atrialab.errors import InputError
 
@@ -50,6 +51,7 @@ def _size(unit: str, sizes: dict[str, float]) -> float | None:
     return float((found[1] or "1").replace(",", ".")) * sizes[found[2]] or None
 
 
+@lru_cache(maxsize=256)
 def millivolts_per(unit: str) -> float | None:
     """How many millivolts one `unit` is, or None if it is no unit of voltage."""
     return _size(unit, _MILLIVOLTS_BY_UNIT)

@@ -5,7 +5,6 @@ Of what it parses only the leads are taken, so the patient's details stay behind
 
 import re
 import tempfile
-import warnings
 from collections.abc import Iterable
 from functools import partial
 from importlib import import_module
@@ -15,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from atrialab.errors import InputError
-from atrialab.io._source import Channel, Source, parsing, side_by_side
+from atrialab.io._faults import needing, parsing
+from atrialab.io._source import Channel, Source, side_by_side
 from atrialab.io._text import decoded
 from atrialab.record import FloatArray
 
@@ -55,16 +55,11 @@ def open_xml(path: Path) -> Source:
 
 def open_vendor(path: Path, form: str) -> Source:
     module, name = _PARSERS[form]
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            library = import_module("ecgdatakit")
-            parser = getattr(import_module(f"ecgdatakit.parsing.parsers.{module}"), name)
-            if form == "DICOM":
-                import_module("pydicom")
-    except ImportError:
-        raise InputError(
-            f'reading {form} needs the extra "vendor"; in Atrialab\'s folder, run pip install ".[vendor]"'
-        ) from None
+    with needing("vendor", form, "ecgdatakit", "pydicom"):
+        library = import_module("ecgdatakit")
+        parser = getattr(import_module(f"ecgdatakit.parsing.parsers.{module}"), name)
+        if form == "DICOM":
+            import_module("pydicom")
     with parsing(f"an ECG in {form}'s format", library.ECGDataKitError) as caught:
         try:
             record = parser().parse(path)

@@ -1,6 +1,5 @@
 """WFDB records, of one segment or many."""
 
-import warnings
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,17 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from atrialab.errors import InputError
-from atrialab.io._source import Channel, Source, parsing
+from atrialab.io._source import Channel, Source
 from atrialab.io._units import millivolts_per
 from atrialab.io._wfdb_header import NULL, Header, Signal, read_header
+from atrialab.io._wfdb_samples import frames_held, invalid_value, stored_steps
 from atrialab.record import FloatArray
 
-# Importing wfdb sets off pandas' deprecation warnings.
-with warnings.catch_warnings(action="ignore"):
-    from wfdb.io import _signal as wfdb_signal
-
 _DEFAULT_GAIN = 200.0
-_DIFFERENCES = "8"
 
 
 @dataclass(frozen=True)
@@ -46,9 +41,6 @@ def open_wfdb(path: Path) -> Source:
 
     def fetch(columns: Sequence[int], start: int, stop: int) -> FloatArray:
         per_frame = layout[columns[0]].per_frame
-        # Leads of known rates are fetched apart.
-        if any(layout[column].per_frame != per_frame for column in columns):
-            raise InputError("its leads differ in rate, and its header gives none; add the frames a second")
         first, last = start // per_frame, -(-stop // per_frame)
         signal = np.full(((last - first) * per_frame, len(columns)), np.nan)
         for number in range(bisect_right(starts, first) - 1, bisect_right(starts, last - 1)):
@@ -59,9 +51,14 @@ def open_wfdb(path: Path) -> Source:
 
     channels = [
         Channel(
-            s.name, s.unit, top.fs and top.fs * s.per_frame, starts[-1] * s.per_frame, s.gain or _DEFAULT_GAIN
+            signal.name,
+            signal.unit,
+            top.fs and top.fs * signal.per_frame,
+            starts[-1] * signal.per_frame,
+            signal.gain or _DEFAULT_GAIN,
+            per_frame=signal.per_frame,
         )
-        for s in layout
+        for signal in layout
     ]
     files = [file for header in headers for file in (header.path, *header.parts())]
     uncalibrated = any(
@@ -110,7 +107,7 @@ def _existing(file: Path, header: Header) -> Path:
 
 def _frames(header: Header) -> int:
     """The number of frames, once each signal file is seen to hold them."""
-    held = {file: _frames_held(_existing(file, header), header) for file in header.parts()}
+    held = {file: frames_held(_existing(file, header), header) for file in header.parts()}
     frames = header.frames or min(held.values(), default=0)
     for file, count in held.items():
         if count < frames:
@@ -123,23 +120,6 @@ def _frames(header: Header) -> int:
     return frames
 
 
-def _frames_held(file: Path, header: Header) -> int:
-    signals = [signal for signal in header.signals if header.path.parent / signal.file == file]
-    first = signals[0]
-    if first.format not in wfdb_signal.DAT_FMTS or any(signal.format != first.format for signal in signals):
-        formats = ", ".join(sorted({signal.format for signal in signals}))
-        raise InputError(
-            f"{file.name} must have one of WFDB's signal formats, not {formats}; mend the header"
-        )
-    if first.format in wfdb_signal.COMPRESSED_FMTS:
-        import soundfile
-
-        with parsing("FLAC"):
-            return max(0, int(soundfile.info(file).frames) - first.offset) // first.per_frame
-    samples = int((file.stat().st_size - first.offset) / wfdb_signal.BYTES_PER_SAMPLE[first.format])
-    return max(0, samples) // sum(signal.per_frame for signal in signals)
-
-
 def _fill(
     out: FloatArray, segment: _Segment, layout: Sequence[Signal], columns: Sequence[int], begin: int, end: int
 ) -> None:
@@ -148,30 +128,12 @@ def _fill(
     if segment.header is None or not present or begin == end:
         return
     signals, wanted = segment.header.signals, [segment.places[column] for column in present.values()]
-    # Differences can only be summed from the file's start.
-    first = 0 if any(signals[place].format == _DIFFERENCES for place in wanted) else begin
-    with parsing("a WFDB signal file"):
-        # wfdb's public calls parse the header themselves; this is the function that they then call.
-        stored = wfdb_signal._rd_segment(
-            file_name=[signal.file for signal in signals],
-            dir_name=str(segment.header.path.parent.absolute()),
-            pn_dir=None,
-            fmt=[signal.format for signal in signals],
-            n_sig=len(signals),
-            sig_len=segment.frames,
-            byte_offset=[signal.offset for signal in signals],
-            samps_per_frame=[signal.per_frame for signal in signals],
-            skew=[signal.skew for signal in signals],
-            init_value=[signal.first_value for signal in signals],
-            sampfrom=first,
-            sampto=end,
-            channels=wanted,
-            ignore_skew=False,
-        )
-        for (at, column), place, steps in zip(present.items(), wanted, stored, strict=True):
-            signal, steps = signals[place], steps[-len(out) :]
-            conversion = (millivolts_per(layout[column].unit) or 1) / (millivolts_per(signal.unit) or 1)
-            values = (steps - np.float64(signal.baseline)) / ((signal.gain or _DEFAULT_GAIN) * conversion)
-            if (invalid := wfdb_signal.INVALID_SAMPLE_VALUE[signal.format]) is not None:
-                values[steps == invalid] = np.nan
-            out[:, at] = values
+    stored = stored_steps(segment.header, segment.frames, wanted, begin, end)
+    for (at, column), place, steps in zip(present.items(), wanted, stored, strict=True):
+        signal = signals[place]
+        conversion = (millivolts_per(layout[column].unit) or 1) / (millivolts_per(signal.unit) or 1)
+        values = steps - np.float64(signal.baseline)
+        values /= (signal.gain or _DEFAULT_GAIN) * conversion
+        if (invalid := invalid_value(signal.format)) is not None:
+            values[steps == invalid] = np.nan
+        out[:, at] = values

@@ -7,6 +7,7 @@ and takes what follows a backslash for the lead's name. So the header is parsed 
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from atrialab.errors import InputError
@@ -21,6 +22,7 @@ _RECORD = re.compile(
     rf"(?:\s+(?P<fs>{_NUMBER})(?:/\S*)?(?:\s+(?P<frames>\d{{1,30}})(?:\.0*)?(?:\s.*)?)?)?"
 )
 _FORMAT = re.compile(r"(\d+)(?:x(\d{1,9}))?(?::(\d{1,18}))?(?:\+(\d{1,18}))?")
+_FIELD = re.compile(rf"{_WHOLE}(\.\d*)?")
 _GAIN = re.compile(rf"({_NUMBER})(?:\(({_WHOLE})(?:\.0*)?\))?(?:/(.*))?")
 
 
@@ -103,6 +105,7 @@ def read_header(path: Path) -> Header:
     return Header(path, fs or None, int(record["frames"] or 0) or None, tuple(signals), tuple(segments))
 
 
+@lru_cache(maxsize=16)
 def _file_name(word: str) -> str:
     if "\0" in word or len(word) > 200 or Path(word).is_absolute() or ".." in Path(word).parts or ":" in word:
         raise ValueError("names a file outside the header's folder")
@@ -126,7 +129,7 @@ def _signal(line: str) -> Signal:
         raise ValueError("has no valid gain, such as 200 or 200(0)/mV, after the format")
     # Resolution, zero, first value, checksum and block size; what is left is the name.
     numbers: list[int] = []
-    while words and len(numbers) < 5 and re.fullmatch(rf"{_WHOLE}(\.\d*)?", words[0]):
+    while words and len(numbers) < 5 and _FIELD.fullmatch(words[0]):
         numbers.append(int(words.pop(0).partition(".")[0]))
     zero = numbers[1] if len(numbers) > 1 else 0
     return Signal(

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile, zip_longest
 
-from atrialab._lead_names import names_an_ecg_lead
-from atrialab.errors import InputError
+from atrialab._lead_names import names_an_ecg_lead, spells_an_ecg_lead
+from atrialab.io._faults import NotARecording
 from atrialab.io._headings import is_unit
 from atrialab.io._tables._cells import SPACES, holds_whole_numbers, is_remark, kind, split
 
@@ -58,7 +58,11 @@ def find_layout(lines: Sequence[str], separator: str) -> Layout:
     sample = [[kind(cell) for cell in split(line, separator)] for line in _sample(lines)]
     sample = [row for row in sample if any(cell in _VALUES for cell in row)]
     if len(sample) < 2:
-        raise InputError("it holds no rows of numbers; a table needs one column, or one row, for each lead")
+        # Under the name of a lead, the samples were lost.
+        lost = any(spells_an_ecg_lead(word) for line in lines[:2] for word in re.findall(r"\w\w+", line))
+        raise (InputError if lost else NotARecording)(
+            "it holds no rows of numbers; a table needs one column, or one row, for each lead"
+        )
     kinds = tuple(_usual(column) for column in zip_longest(*sample, fillvalue="missing"))
     widths = sorted(max(at for at, cell in enumerate(row) if cell != "text") + 1 for row in sample)
     filled = [at + 1 for at, usual in enumerate(kinds) if usual in _VALUES]

@@ -16,9 +16,10 @@ import numpy as np
 
 from atrialab.errors import InputError
 from atrialab.io._channels import is_channel_name
+from atrialab.io._faults import NotARecording
 from atrialab.io._headings import names_time
 from atrialab.io._source import Channel, Source
-from atrialab.io._tables._cells import is_remark, split
+from atrialab.io._tables._cells import is_remark, kind, number, split
 from atrialab.io._tables._header import find_headings
 from atrialab.io._tables._layout import find_layout, find_separator
 from atrialab.io._tables._preamble import mentioned_rate, stated_rate
@@ -133,9 +134,22 @@ def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: 
     spool = _Spool(len(headings))
     lines = chain(head[layout.first_line :], rest)
     filled = np.zeros(len(headings), bool)
-    while block := list(islice(lines, _CELLS_AT_ONCE // len(headings) + 1)):
-        spool.add(values := rows.parse(block))
-        filled |= ~np.isnan(values).all(axis=0)
+    fs = stated_rate(above)
+    named = zip(headings, layout.kinds, strict=True)
+    may_list_labels = (
+        "text" in layout.kinds
+        and not fs
+        and not any(usual == "number" and is_channel_name(name) for (name, _), usual in named)
+        and not _holds_a_signal(head[layout.first_line :], separator)
+    )
+    try:
+        while block := list(islice(lines, _CELLS_AT_ONCE // len(headings) + 1)):
+            spool.add(values := rows.parse(block))
+            filled |= ~np.isnan(values).all(axis=0)
+    except InputError:
+        if may_list_labels:
+            raise NotARecording("it is a table of labels, not a recording") from None
+        raise
 
     def fetch(columns: Sequence[int], start: int, stop: int) -> FloatArray:
         for column in columns:
@@ -143,7 +157,6 @@ def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: 
                 raise InputError(rows.faults[column])
         return spool.rows(start, stop).take(columns, axis=1)
 
-    fs = stated_rate(above)
     channels = [
         Channel(name, unit, fs, spool.length if usual != "text" else 0)
         for (name, unit), usual in zip(headings, layout.kinds, strict=True)
@@ -155,6 +168,8 @@ def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: 
         if filled[at] or is_channel_name(name) or (name and layout.kinds[at] == "text")
     ]
     source = timed(Source(channels, fetch, notes=rows.notes()).only(kept))
+    if may_list_labels and not any(channel.fs for channel in source.channels):
+        return replace(source, lists_labels=True)
     if all(channel.fs is None for channel in source.channels) and (fs := mentioned_rate(above)):
         note = (
             f"the {fs:g} Hz in its title is taken as its sampling rate; --fs (fs= in Python) overrides that"
@@ -164,3 +179,12 @@ def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: 
             source if source.rate_fault else replace(source, channels=channels, notes=[*source.notes, note])
         )
     return source
+
+
+def _holds_a_signal(lines: Sequence[str], separator: str) -> bool:
+    """Whether some column rises and falls by steps that are small for its range, as ages and codes do not."""
+    for column in zip_longest(*(split(line, separator) for line in lines), fillvalue=""):
+        steps = np.diff(values := np.array([number(cell) for cell in column if kind(cell) == "number"]))
+        if (steps > 0).sum() > 2 < (steps < 0).sum() and np.abs(steps).mean() < 0.6 * values.std():
+            return True
+    return False

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from python_calamine import CalamineWorkbook
 
-from atrialab.io._source import Source, parsing
+from atrialab.io._faults import parsing
+from atrialab.io._source import Source
 from atrialab.io._tables._table import read_lines
 
 _LEAST_CELLS_OF_A_RECORDING = 500
