@@ -60,7 +60,11 @@ def site(data, tmp_path, monkeypatch):
     )
     server.publish("qtdb/1.0.0", read("qtdb", "sel100", "hea dat q1c"))
     server.publish("pwave/1.0.0", read("pwave", "100", "hea dat pwave"))
-    server.publish("mitdb/1.0.0", read("pwave", "100 119", "atr"))
+    server.publish("mitdb/1.0.0", read("mitdb", "100 119", "hea dat atr") | {"x_mitdb/x_108.hea": b"unused"})
+    training = read("cinc2017", "A00001", "hea mat", "training/A00/") | {
+        "validation/A00/A00001.hea": b"again"
+    }
+    server.publish("challenge-2017/1.0.0", training | {"training/REFERENCE-v3.csv": b"A00/A00001,N\n"})
     server.publish("nstdb/1.0.0", read("nstdb", "em", "hea dat") | {"118e00.dat": b"unused"})
     shaoxing = read("chapman", "JS00001", "hea mat", "WFDBRecords/01/010/")
     server.publish("ecg-arrhythmia/1.0.0", shaoxing | {"WFDBRecords/20/200/JS20000.hea": b"Ningbo"})
@@ -75,7 +79,10 @@ def site(data, tmp_path, monkeypatch):
     server.server_close()
 
 
-@pytest.mark.parametrize(("name", "records"), [("ludb", 3), ("qtdb", 1), ("pwave", 1), ("chapman", 1)])
+@pytest.mark.parametrize(
+    ("name", "records"),
+    [("ludb", 3), ("qtdb", 1), ("pwave", 1), ("mitdb", 2), ("cinc2017", 1), ("chapman", 1)],
+)
 def test_fetching_makes_the_bare_name_work(cli, tmp_path, name, records):
     with pytest.raises(atrialab.InputError, match=f"atrialab fetch {name}"):
         entries(name)

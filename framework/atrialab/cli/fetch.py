@@ -11,7 +11,9 @@ from atrialab.errors import InputError
 def command(
     names: Annotated[
         list[str],
-        typer.Argument(metavar="NAME...", help="ludb, qtdb, pwave, chapman, nstdb or intracardiac."),
+        typer.Argument(
+            metavar="NAME...", help="ludb, qtdb, pwave, mitdb, cinc2017, chapman, nstdb or intracardiac."
+        ),
     ],
     out: Annotated[
         Path | None,

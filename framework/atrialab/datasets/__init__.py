@@ -9,6 +9,7 @@ from atrialab.datasets._noise import add_noise
 from atrialab.datasets._noise import noise_files as noise_files
 from atrialab.datasets._simulator._add import add_atrial
 from atrialab.datasets._simulator._simulate import RHYTHMS, simulate
+from atrialab.datasets._split import patients_for_testing
 from atrialab.datasets._stored import save_case
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "entries",
     "fetch",
     "locate",
+    "patients_for_testing",
     "save_case",
     "simulate",
 ]

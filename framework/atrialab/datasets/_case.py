@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from atrialab.record import FloatArray, Marks, Record
+from atrialab.results import Span
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,6 +20,14 @@ class Truth:
         scored: (spans, 2): where an unmatched detection counts as false. None is everywhere.
         beats: Times of the QRS complexes.
         atrial: The true atrial signal, samples × leads, in millivolts.
+        beat_onsets: Where each QRS complex starts; NaN where it is unknown.
+        beat_symbols: Each beat's WFDB symbol, such as "N", "A" or "V".
+        label: The rhythm of the record as a whole, as one of the labels of `atrialab.Span`.
+        rhythms: The rhythm over time. What the spans leave out, such as pacing, is unknown.
+        blocked: Peaks of the premature waves that are not conducted.
+        premature: Times of the premature beats that follow an atrial wave.
+        sinus_cycles: (cycles, 2): from one beat to the next, with exactly one wave between them.
+        empty_cycles: (cycles, 2): cycles that end in an early beat and hold no wave.
     """
 
     times: FloatArray | None = None
@@ -28,6 +37,14 @@ class Truth:
     scored: FloatArray | None = None
     beats: FloatArray | None = None
     atrial: FloatArray | None = None
+    beat_onsets: FloatArray | None = None
+    beat_symbols: tuple[str, ...] | None = None
+    label: str | None = None
+    rhythms: tuple[Span, ...] | None = None
+    blocked: FloatArray | None = None
+    premature: FloatArray | None = None
+    sinus_cycles: FloatArray | None = None
+    empty_cycles: FloatArray | None = None
 
 
 @dataclass(frozen=True, eq=False)

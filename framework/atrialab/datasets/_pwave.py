@@ -1,20 +1,15 @@
 """The MIT-BIH Arrhythmia Database with P-wave annotations."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from atrialab._plugins.declare import dataset
-from atrialab.datasets._case import Case, Entry, Truth
-from atrialab.datasets._files import (
-    BEAT_SYMBOLS,
-    files_of,
-    find_records,
-    read_annotations,
-    read_signals,
-    with_ending,
-)
+from atrialab.datasets._case import Case, Entry
+from atrialab.datasets._files import files_of, find_records, read_annotations, read_signals, with_ending
+from atrialab.datasets._mitdb import beat_truth, patient_of
 from atrialab.datasets._wave_marks import marks_on
 from atrialab.errors import InputError
 
@@ -41,7 +36,7 @@ def pwave(path: Path) -> list[Entry]:
     return [
         Entry(
             name=stem.name,
-            patient=f"mitdb-{stem.name}",
+            patient=patient_of(stem.name),
             rhythm=_RHYTHMS.get(stem.name, "unlabelled"),
             load=partial(_load, stem, beats / stem.name),
             files=files_of(stem, "hea", "dat", "pwave") + files_of(beats / stem.name, "atr"),
@@ -70,5 +65,5 @@ def _load(stem: Path, beats_stem: Path) -> Case:
     starts = np.append(0, ventricular + _AFTER_VENTRICULAR)
     ends = np.append(ventricular - _BEFORE_VENTRICULAR, record.duration)
     scored = np.column_stack([starts, ends])[starts < ends]
-    truth = Truth(times=times, scored=scored, beats=beats.at(BEAT_SYMBOLS))
+    truth = replace(beat_truth(beats, stem.name), times=times, scored=scored)
     return Case(record, truth, marks_on(times[times > _EARLIEST_MARK], record.duration))

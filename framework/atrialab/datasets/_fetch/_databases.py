@@ -7,6 +7,10 @@ from dataclasses import dataclass
 # PhysioNet publishes the records of Ningbo after those of Shaoxing, in one series.
 LAST_OF_SHAOXING = 10646
 PHYSIONET = "https://physionet.org/files"
+_MOODY_AND_MARK = (
+    "Moody and Mark, The impact of the MIT-BIH Arrhythmia Database. IEEE Engineering in Medicine and "
+    "Biology 20(3), 2001."
+)
 _ODC_BY = "Open Data Commons Attribution License v1.0"
 _PHYSIONET_PAPER = (
     "Goldberger et al., PhysioBank, PhysioToolkit, and PhysioNet: Components of a new research resource for "
@@ -78,10 +82,24 @@ DATABASES = {
         (
             "Maršánová et al., Automatic detection of P wave in ECG during ventricular extrasystoles. World "
             "Congress on Medical Physics and Biomedical Engineering, 2018. doi:10.1007/978-981-10-9038-7_72",
-            "Moody and Mark, The impact of the MIT-BIH Arrhythmia Database. IEEE Engineering in Medicine and "
-            "Biology 20(3), 2001.",
+            _MOODY_AND_MARK,
         ),
         beats_from="mitdb/1.0.0",
+    ),
+    "mitdb": Database(
+        "MIT-BIH Arrhythmia Database", "mitdb/1.0.0", r"(\d+)\.(?:hea|dat|atr)", _ODC_BY, (_MOODY_AND_MARK,)
+    ),
+    "cinc2017": Database(
+        "The PhysioNet/Computing in Cardiology Challenge 2017 (its training set)",
+        "challenge-2017/1.0.0",
+        r"training/A\d+/(A\d+)\.(?:hea|mat)",
+        _ODC_BY,
+        (
+            "Clifford et al., AF classification from a short single lead ECG recording: The PhysioNet/"
+            "Computing in Cardiology Challenge 2017. Computing in Cardiology 44, 2017. "
+            "doi:10.22489/CinC.2017.065-469",
+        ),
+        extras=("LICENSE.txt", "REFERENCE-v3.csv", "training/REFERENCE-v3.csv"),
     ),
     "chapman": Database(
         "Chapman-Shaoxing, from: A large scale 12-lead electrocardiogram database for arrhythmia study",

@@ -34,7 +34,7 @@ def fetch(
     """Download a public database from PhysioNet, so that its bare name finds it. A second call resumes.
 
     Args:
-        name: "ludb", "qtdb", "pwave", "chapman", "nstdb" or "intracardiac".
+        name: "ludb", "qtdb", "pwave", "mitdb", "cinc2017", "chapman", "nstdb" or "intracardiac".
         folder: Where its files go. By default where it already is, else NAME in $ATRIALAB_DATA or, without
             that, in the user's data folder.
         limit: Only the first so many records.
