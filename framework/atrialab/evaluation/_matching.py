@@ -13,7 +13,7 @@ IndexArray: TypeAlias = NDArray[np.intp]
 
 TOLERANCE = 0.075
 # 27 samples at 360 Hz are exactly 75 ms; the rounding of two times must not decide whether they match.
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 class _Chain(NamedTuple):
@@ -39,13 +39,13 @@ def match_waves(true: ArrayLike, found: ArrayLike, tolerance: float = TOLERANCE)
     """
     if not 0 <= tolerance < math.inf:
         raise InputError(f"the tolerance must be 0 or more seconds, such as {TOLERANCE}, not {tolerance!r}")
-    waves, detections = _checked_times(true), _checked_times(found)
+    waves, detections = checked_times(true), checked_times(found)
     wave_order, detection_order = waves.argsort(kind="stable"), detections.argsort(kind="stable")
-    pairs = _match_sorted(waves[wave_order], detections[detection_order], tolerance + _ROUNDING)
+    pairs = _match_sorted(waves[wave_order], detections[detection_order], tolerance + ROUNDING)
     return np.column_stack([wave_order[pairs[:, 0]], detection_order[pairs[:, 1]]])
 
 
-def _checked_times(times: ArrayLike) -> FloatArray:
+def checked_times(times: ArrayLike) -> FloatArray:
     array = np.asarray(times, dtype=np.float64)
     if array.ndim != 1 or not np.isfinite(array).all():
         raise InputError("times must be a flat list of finite seconds")
