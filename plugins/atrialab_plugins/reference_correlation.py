@@ -24,6 +24,7 @@ _CANDIDATES = 15
     "reference-correlation",
     max_duration=3600.0,
     properties=("gain", "polarity", "lead-order", "time-shift", "sampling-rate"),
+    better={"r": "higher"},
 )
 def reference_correlation(
     record: Record,

@@ -6,7 +6,7 @@ import numpy as np
 
 import atrialab
 from atrialab import FloatArray, InputError, NotApplicable, Record, Separation
-from atrialab_plugins._shared.spectrum import LOWEST, power_spectrum
+from atrialab_plugins._shared.spectrum import LOWEST, atrial_lead, power_spectrum
 
 
 @atrialab.validator(
@@ -14,12 +14,14 @@ from atrialab_plugins._shared.spectrum import LOWEST, power_spectrum
     min_duration=2.0,
     max_duration=3600.0,
     properties=("gain", "polarity", "lead-order", "lead-mixing", "time-shift", "sampling-rate"),
+    better={"SCBP": "higher", "A1": "lower"},
 )
 def spectral(
     record: Record,
     separation: Separation,
     segment: float = 4.096,
     peak_band: tuple[float, float] = (LOWEST, 60.0),
+    lead: str | None = None,
 ) -> dict[str, Any]:
     """Describe the source's power spectrum by its main peak and six figures around it.
 
@@ -29,10 +31,12 @@ def spectral(
     Args:
         segment: The length in seconds of the segments of Welch's estimate.
         peak_band: Where the main peak is sought, in hertz.
+        lead: Describe the atrial signal in this lead, such as "V1", in place of the source.
     """
     if segment < 1:
         raise InputError(f"segment must be at least 1 s to resolve atrial rates, not {segment:g}")
-    frequencies, power = power_spectrum(separation.source, record.fs, segment)
+    source = separation.source if lead is None else atrial_lead(record, separation, lead)
+    frequencies, power = power_spectrum(source, record.fs, segment)
     return {**_parameters(frequencies, power, peak_band), "frequencies": frequencies, "power": power}
 
 

@@ -4,10 +4,11 @@ from scipy.linalg import expm
 
 import atrialab
 from atrialab import InputError, NotApplicable, Record
-from tests.methods.toys import axis, correlation, ventricles
+from tests.methods.toys import axis, bumps, correlation, ventricles
 
 TIME = axis(20)
 BEATS = np.cumsum(np.random.default_rng(0).uniform(0.7, 0.95, 23))
+EACH_METHOD = pytest.mark.parametrize("method", ["abs", "stc", "asvc", "temporal-pca"])
 FLUTTER = np.outer(0.05 * np.sin(2 * np.pi * 4.6 * TIME), [1, -0.6, 0.8])
 
 
@@ -21,14 +22,14 @@ def each_beat(change):
     return sum(ventricles(TIME, [beat], 3) @ change(number) for number, beat in enumerate(BEATS))
 
 
-@pytest.mark.parametrize("method", ["abs", "stc"])
+@EACH_METHOD
 def test_like_beats_cancel_although_they_fall_between_samples(method):
     r, details = recovered(method, ventricles(TIME, BEATS, 3))
     assert r > 0.95
     np.testing.assert_allclose(details["beats"], BEATS, atol=0.03)
 
 
-@pytest.mark.parametrize("method", ["abs", "stc"])
+@EACH_METHOD
 def test_each_shape_of_beat_has_its_own_template(method):
     r, details = recovered(
         method, ventricles(TIME, BEATS[::2], 3) + ventricles(TIME, BEATS[1::2], 3, 5, 0.022)
@@ -50,15 +51,57 @@ def test_shorter_averages_follow_a_drift():
     assert recovered("abs", growing, average=8)[0] > recovered("abs", growing)[0] + 0.05
 
 
-@pytest.mark.parametrize("method", ["abs", "stc"])
+@EACH_METHOD
 def test_without_beats_it_does_not_apply(method):
     with pytest.raises(NotApplicable, match="QRS"):
         atrialab.separate(np.random.default_rng(0).normal(size=(2500, 2)), method, fs=250)
 
 
+@pytest.mark.parametrize("method", ["asvc", "temporal-pca"])
+def test_a_template_that_is_fitted_follows_each_leads_amplitude(method):
+    sizes = 1 + 0.25 * np.random.default_rng(1).uniform(-1, 1, (len(BEATS), 3))
+    breathing = each_beat(lambda beat: np.diag(sizes[beat]))
+    assert recovered(method, breathing)[0] > 0.9 > 0.8 > recovered("abs", breathing)[0]
+
+
+def two_t_waves():
+    """The same QRS in every beat, and a T wave that is taller in a random half of them."""
+    taller = np.random.default_rng(2).permutation(BEATS)[:12]
+    return ventricles(TIME, BEATS, 3) + np.outer(bumps(TIME, taller + 0.26, 0.04, 0.25), [1, 0.8, -0.9])
+
+
+def test_asvc_makes_each_template_of_the_most_similar_beats():
+    assert recovered("asvc", two_t_waves(), similar=10)[0] > recovered("asvc", two_t_waves())[0] + 0.1
+
+
+def test_a_second_temporal_component_follows_a_changing_t_wave():
+    one, two = (recovered("temporal-pca", two_t_waves(), components=count)[0] for count in (1, 2))
+    assert two > one + 0.1
+
+
+def test_asvc_leaves_no_step_where_its_window_cuts_a_wave():
+    record = Record(ventricles(TIME, BEATS, 3), 250)
+    atrial = atrialab.separate(record, "asvc", preprocess=False, window=(0.1, 0.26)).atrial
+    # The window ends on the T wave, which then stays in the result: it must be joined gradually.
+    assert np.abs(np.diff(atrial, axis=0)).max() < 0.35 * np.ptp(atrial, axis=0).max()
+
+
+def test_asvc_takes_a_window_that_begins_before_the_previous_beat():
+    beats = np.arange(0.2, 19.5, 0.5)
+    assert np.isfinite(recovered("asvc", ventricles(TIME, beats, 3), window=(1.0, 0.5))[0])
+
+
 @pytest.mark.parametrize(
-    ("name", "value"), [("window", (0, 0.5)), ("average", 1), ("shift", 3), ("highpass", -1)]
+    ("method", "name", "value"),
+    [
+        ("stc", "window", (0, 0.5)),
+        ("stc", "average", 1),
+        ("stc", "shift", 3),
+        ("stc", "highpass", -1),
+        ("asvc", "similar", 1),
+        ("temporal-pca", "components", 0),
+    ],
 )
-def test_a_wrong_setting_is_named(name, value):
+def test_a_wrong_setting_is_named(method, name, value):
     with pytest.raises(InputError, match=name):
-        recovered("stc", ventricles(TIME, BEATS, 3), **{name: value})
+        recovered(method, ventricles(TIME, BEATS, 3), **{name: value})

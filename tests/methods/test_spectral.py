@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -40,6 +42,17 @@ def test_the_peak_is_sought_in_the_given_band():
     assert spectral({1.2: 5, 6: 1}, peak_band=(3, 12))["Fp"] == pytest.approx(6, abs=0.1)
     with pytest.raises(atrialab.InputError, match="peak_band"):
         spectral({6: 1}, peak_band=(12, 3))
+
+
+def test_a_lead_is_described_in_place_of_the_source():
+    tones = np.sin(2 * np.pi * axis(20)[:, None] * [4, 7]) * [1, 0.1]
+    record = atrialab.Record(tones, 250, ["II", "V1"])
+    describe = partial(
+        atrialab.validate, record, "spectral", separation=atrialab.Separation.from_atrial(record, tones)
+    )
+    assert (describe()["Fp"], describe(lead="v1")["Fp"]) == pytest.approx((4, 7), abs=0.07)
+    with pytest.raises(atrialab.NotApplicable, match="no lead 'V2'; choose from II, V1"):
+        describe(lead="V2")
 
 
 def test_a_flat_source_has_no_parameters():

@@ -69,8 +69,29 @@ def test_a_flat_output_wins_on_residue_alone():
     assert judged("residue", FLUTTER, 0 * FLUTTER.signal) == {
         "residue": 0,
         "excess": None,
+        "uvr": 0,
         "concentration": 0,
     }
+
+
+def test_uvr_is_the_rms_in_a_complex_times_its_peak():
+    # A 25 Hz tone has three whole periods in a complex, so its RMS there is its peak over √2.
+    tones = np.outer(np.cos(2 * np.pi * 25 * TIME), [0.1, 0.2, 0.3])
+    assert judged("residue", FLUTTER, tones)["uvr"] == pytest.approx(0.14 / 3 / np.sqrt(2), rel=0.02)
+    assert judged("residue", FLUTTER, tones, lead="ch3")["uvr"] == pytest.approx(0.09 / np.sqrt(2), rel=0.02)
+
+
+def test_only_uvr_depends_on_the_gain():
+    plain = judged("residue", FLUTTER, FLUTTER_WAVES)
+    louder = judged("residue", Record(10 * FLUTTER.signal, 250), 10 * FLUTTER_WAVES)
+    assert louder == pytest.approx(plain | {"uvr": 100 * plain["uvr"]})
+
+
+def test_one_lead_is_judged_alone():
+    leaky = FLUTTER_WAVES + (FLUTTER.signal - FLUTTER_WAVES) * [0, 1, 0]
+    clean, whole = (judged("residue", FLUTTER, leaky, lead=lead) for lead in ("ch1", "ch2"))
+    assert clean["residue"] < 0.1 and whole["residue"] > 0.9
+    assert clean["concentration"] > 0.99 > whole["concentration"]
 
 
 def test_residue_needs_beats():

@@ -14,7 +14,7 @@ BUILT_INS = [
 ]
 
 # Another project's code is slow, and only its wrapper is ours.
-PEERS = [method for method in BUILT_INS if method.name.startswith("neurokit")]
+PEERS = [method for method in BUILT_INS if method.name.startswith(("neurokit", "openecg"))]
 
 test_built_in = conformance(*(method.function for method in BUILT_INS if method not in PEERS), examples=3)
 test_peer = conformance(*(method.function for method in PEERS), examples=1)

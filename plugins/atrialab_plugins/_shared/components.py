@@ -1,4 +1,4 @@
-"""What `pca` and `ica` share."""
+"""What the methods that decompose the leads share."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The mean QRST complex of each group of like beats, which `abs` and `stc` subtract."""
+"""Groups of like beats and their mean QRST complex, for the methods that cancel beat by beat."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -23,6 +23,9 @@ class BeatGroup:
         owned: (beats, width): which samples of its window a beat owns.
         offsets: (beats, width): the seconds from the beat to each sample.
         template: Gives the mean beat, with a last axis for the leads, at any offsets.
+        grid: (width,): the offsets of a beat that falls exactly on a sample.
+        aligned: (beats, width, leads): the beats at those offsets, measured from the template's baseline.
+            Where a beat does not own its window, the template stands in.
     """
 
     beats: NDArray[np.intp]
@@ -30,6 +33,15 @@ class BeatGroup:
     owned: NDArray[np.bool_]
     offsets: FloatArray
     template: Callable[[FloatArray], FloatArray]
+    grid: FloatArray
+    aligned: FloatArray
+
+    def on_samples(self, complexes: FloatArray) -> FloatArray:
+        """Move one complex for each beat from the grid to that beat's samples."""
+        from scipy.interpolate import CubicSpline
+
+        pairs = zip(complexes, self.offsets, strict=True)
+        return np.array([CubicSpline(self.grid, each, bc_type="clamped")(at) for each, at in pairs])
 
     def subtract(self, complexes: FloatArray, signal: FloatArray) -> None:
         signal[self.samples[self.owned]] -= complexes[self.owned]
@@ -54,16 +66,24 @@ def beat_groups(
         for group in np.array_split(members, -(-len(members) // average)):
             samples, times = firsts[group, None] + np.arange(len(grid)), beats.times[group, None]
             owned = (samples >= 0) & (samples < stops[group, None])
-            mean = _mean_beat(signal(times + grid), owned, fs)
+            windows = signal(times + grid)
+            mean, level = _mean_beat(windows, owned, fs)
+            aligned = np.where(owned[..., None], windows - level, mean)
             template = CubicSpline(grid, mean, bc_type="clamped")
-            yield BeatGroup(group, samples.clip(0, length - 1), owned, samples / fs - times, template)
+            inside, offsets = samples.clip(0, length - 1), samples / fs - times
+            yield BeatGroup(group, inside, owned, offsets, template, grid, aligned)
 
 
-def _mean_beat(windows: FloatArray, owned: NDArray[np.bool_], fs: float) -> FloatArray:
-    """Measured from the level at both its ends, and faded out, so that it leaves hardly a step."""
+def faded(complexes: FloatArray, fs: float) -> FloatArray:
+    """Faded out towards the end of the window, so that subtracting them leaves no step."""
+    return complexes * (np.arange(complexes.shape[-2])[::-1] / max(1, round(_FADE * fs))).clip(max=1)[:, None]
+
+
+def _mean_beat(windows: FloatArray, owned: NDArray[np.bool_], fs: float) -> tuple[FloatArray, FloatArray]:
+    """The faded mean, measured from the level at both its ends, and that level."""
     counts = owned.sum(axis=0)
     reached = np.flatnonzero(counts)
     mean = (windows * owned[..., None]).sum(axis=0) / np.maximum(counts, 1)[:, None]
     fade = max(1, round(_FADE * fs))
     level = mean[np.append(reached[: 2 * fade // 3], reached[-fade:])].mean(axis=0)
-    return (mean - level) * ((counts > 0) * (np.arange(len(mean))[::-1] / fade).clip(max=1))[:, None]
+    return faded((mean - level) * (counts > 0)[:, None], fs), level
