@@ -5,13 +5,16 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import atrialab
-from atrialab import Detection, PluginError, Record
+from atrialab import Detection, FloatArray, PluginError, Record
 from atrialab.dsp import resample
 
 # Its network takes this rate, and gives a P wave's samples this label.
 _RATE, _P_WAVE = 500, 1
+# It labels windows of 10 s, and trusts neither end of one.
+_WINDOW, _MARGIN = 10 * _RATE, 2 * _RATE
 # The QT Database took these patients from the MIT-BIH Arrhythmia Database.
 _MITDB_IN_QTDB = (100, 102, 103, 104, 114, 116, 117, 123, 213, 221, 223, 230, 231, 232, 233)
 
@@ -33,14 +36,25 @@ def openecg(record: Record, lead: str = "II") -> Detection:
     Args:
         lead: The lead to use. A record that lacks it gives its first.
     """
-    model = _model()
-    from openecg import encode_stream
-
     signal = resample(record.signal[:, record.find_lead(lead) or 0], record.fs, _RATE)
-    is_wave = encode_stream(signal, fs=_RATE, model=model).frame == _P_WAVE
+    is_wave = _labels(signal) == _P_WAVE
     edges = np.flatnonzero(np.diff(is_wave, prepend=False, append=False)) / _RATE
     bounds = edges.clip(max=record.duration).reshape(-1, 2)
     return Detection(bounds.mean(axis=1), bounds[:, 0], bounds[:, 1])
+
+
+def _labels(signal: FloatArray) -> NDArray[np.uint8]:
+    model = _model()
+    from openecg import encode_stream
+
+    def encode(part: FloatArray) -> NDArray[np.uint8]:
+        return encode_stream(part, fs=_RATE, model=model).frame
+
+    # Version 0.11 shifts its last window in time unless the windows fit exactly, so that one is joined here.
+    spare = max(len(signal) - _WINDOW, 0) % (_WINDOW - 2 * _MARGIN)
+    if not spare:
+        return encode(signal)
+    return np.append(encode(signal[:-spare])[:-_MARGIN], encode(signal[-_WINDOW:])[-_MARGIN - spare :])
 
 
 @cache

@@ -18,7 +18,7 @@ def test_any_rate_and_length_keep_their_time_axis(fs, duration):
     true, found = case.truth.times, atrialab.detect(case.record, "openecg").times
     errors = np.abs(true[:, None] - found).min(axis=1)
     # Which waves it misses is the peer's affair; where they lie, up to the last window, is ours.
-    assert np.median(errors) < 0.02 and errors[-3:].min() < 0.02
+    assert np.median(errors) < 0.02 and np.median(errors[-3:]) < 0.03
 
 
 def test_onnx_runtime_is_told_to_send_nothing_before_it_loads(monkeypatch):
