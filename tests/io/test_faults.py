@@ -87,3 +87,18 @@ def test_a_damaged_recording_is_listed_and_refused_as_one(read, folder):
 def test_a_signal_beside_a_column_of_text_is_no_table_of_labels(read, tmp_path):
     (tmp_path / "r.csv").write_text("\n".join(f"{value},rest" for value in SIGNAL[:, 0]))
     np.testing.assert_array_equal(read(tmp_path / "r.csv", fs=500).signal, SIGNAL[:, :1])
+
+
+def test_headings_without_samples_are_a_damaged_recording(read, tmp_path):
+    (tmp_path / "r.csv").write_text("time,II,V1\n")
+    with pytest.raises(InputError, match="no rows of numbers") as caught:
+        read(tmp_path / "r.csv")
+    assert not isinstance(caught.value, NotARecording)
+
+
+@pytest.mark.parametrize(
+    "name", ["ludb/ludb.csv", "ludb/data/1.ii", "chapman/ConditionNames_SNOMED-CT.csv", "hybrid/RECORDS"]
+)
+def test_what_comes_with_published_databases(read, data, name):
+    with pytest.raises(NotARecording):
+        read(data / name)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import takewhile, zip_longest
 
 from atrialab._lead_names import names_an_ecg_lead, spells_an_ecg_lead
+from atrialab.errors import InputError
 from atrialab.io._faults import NotARecording
 from atrialab.io._headings import is_unit
 from atrialab.io._tables._cells import SPACES, holds_whole_numbers, is_remark, kind, split

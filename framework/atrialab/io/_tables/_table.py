@@ -19,7 +19,7 @@ from atrialab.io._channels import is_channel_name
 from atrialab.io._faults import NotARecording
 from atrialab.io._headings import names_time
 from atrialab.io._source import Channel, Source
-from atrialab.io._tables._cells import is_remark, kind, number, split
+from atrialab.io._tables._cells import is_remark, split
 from atrialab.io._tables._header import find_headings
 from atrialab.io._tables._layout import find_layout, find_separator
 from atrialab.io._tables._preamble import mentioned_rate, stated_rate
@@ -140,14 +140,14 @@ def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: 
         "text" in layout.kinds
         and not fs
         and not any(usual == "number" and is_channel_name(name) for (name, _), usual in named)
-        and not _holds_a_signal(head[layout.first_line :], separator)
     )
     try:
         while block := list(islice(lines, _CELLS_AT_ONCE // len(headings) + 1)):
             spool.add(values := rows.parse(block))
             filled |= ~np.isnan(values).all(axis=0)
     except InputError:
-        if may_list_labels:
+        # Cells of several lines break its rows.
+        if "text" in layout.kinds and sum(map(str.isalpha, text := "".join(head))) > len(text) / 2:
             raise NotARecording("it is a table of labels, not a recording") from None
         raise
 
@@ -169,7 +169,7 @@ def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: 
     ]
     source = timed(Source(channels, fetch, notes=rows.notes()).only(kept))
     if may_list_labels and not any(channel.fs for channel in source.channels):
-        return replace(source, lists_labels=True)
+        source = replace(source, lists_labels=not _holds_a_signal(spool.rows(0, _LINES_OF_THE_HEAD)))
     if all(channel.fs is None for channel in source.channels) and (fs := mentioned_rate(above)):
         note = (
             f"the {fs:g} Hz in its title is taken as its sampling rate; --fs (fs= in Python) overrides that"
@@ -181,10 +181,10 @@ def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: 
     return source
 
 
-def _holds_a_signal(lines: Sequence[str], separator: str) -> bool:
+def _holds_a_signal(rows: FloatArray) -> bool:
     """Whether some column rises and falls by steps that are small for its range, as ages and codes do not."""
-    for column in zip_longest(*(split(line, separator) for line in lines), fillvalue=""):
-        steps = np.diff(values := np.array([number(cell) for cell in column if kind(cell) == "number"]))
+    for column in rows.T:
+        steps = np.diff(values := column[np.isfinite(column)])
         if (steps > 0).sum() > 2 < (steps < 0).sum() and np.abs(steps).mean() < 0.6 * values.std():
             return True
     return False
