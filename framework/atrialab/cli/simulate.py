@@ -15,7 +15,7 @@ def command(
     out: Annotated[Path, typer.Option(help="The folder, or NAME.hea for one record.")] = Path("simulated"),
     count: Annotated[int, typer.Option(min=1, help="Records of each rhythm; their seeds count up.")] = 1,
     seed: Annotated[int, typer.Option(min=0, help="Chooses the person, the timing and the noise.")] = 0,
-    rate: Annotated[float | None, typer.Option(help="Atrial waves a minute. [default: by the seed]")] = None,
+    rate: Annotated[float | None, typer.Option(help="Atrial rate in bpm. [default: by the seed]")] = None,
     duration: Annotated[float | None, typer.Option(help="Seconds. [default: 10, or all of --onto]")] = None,
     fs: Annotated[float | None, typer.Option(help="Hertz. [default: 500, or that of --onto]")] = None,
     noise: Annotated[float | None, typer.Option(help="1 is a resting ECG's, 0 is none. [default: 1]")] = None,
@@ -39,6 +39,8 @@ def command(
     Rhythms: sinus, wandering-pacemaker, atrial-tachycardia, avnrt, avrt, junctional, premature-atrial,
     premature-ventricular, ventricular-tachycardia, paced, second-degree-block, complete-block, flutter,
     fibrillation.
+
+    By name only, not with all: conducted-premature, blocked-premature, early-beat.
 
     It prints each record's header file. Score methods on them with `atrialab bench hybrid=FOLDER`.
     """

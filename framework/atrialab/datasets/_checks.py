@@ -1,7 +1,9 @@
-"""Checks of the numbers that users hand to the simulator and the noise."""
+"""Checks of what users hand to the data sets, the simulator and the noise."""
 
 import numbers
+from collections.abc import Sequence
 
+from atrialab._plugins.parameters import suggestion
 from atrialab.errors import InputError
 
 
@@ -13,3 +15,11 @@ def check_range(name: str, value: float, least: float, most: float) -> None:
 def check_seed(seed: int) -> None:
     if not isinstance(seed, numbers.Integral) or seed < 0:
         raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}")
+
+
+def check_choices(what: str, chosen: Sequence[str], known: Sequence[str]) -> None:
+    if not chosen:
+        raise InputError(f"no {what} is given; choose from {', '.join(known)}")
+    for name in chosen:
+        if name not in known:
+            raise InputError(f"unknown {what} {name!r}; {suggestion(str(name), known)}")

@@ -1,6 +1,7 @@
 """Records that come with their true atrial signal."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -53,17 +54,30 @@ def _load(stem: Path, atrial_stem: Path) -> Case:
     record, atrial = read_signals(stem), read_signals(atrial_stem).signal
     if atrial.shape != record.signal.shape:
         raise InputError(f"{atrial_stem} differs from {stem.name} in length or leads; make the two anew")
-    beats = read_annotations(stem, "atr").at("N") if with_ending(stem, "atr").exists() else None
+    truth = replace(_beats(stem), atrial=atrial)
     if not with_ending(stem, "pwave").exists():
-        return Case(record, Truth(atrial=atrial, beats=beats))
+        return Case(record, truth)
     times, onsets, offsets, notes = read_annotations(stem, "pwave").waves()
     bounded = np.isfinite(onsets).any()
-    truth = Truth(
+    truth = replace(
+        truth,
         times=times,
         onsets=onsets if bounded else None,
         offsets=offsets if bounded else None,
         notes=notes,
-        beats=beats,
-        atrial=atrial,
     )
     return Case(record, truth, marks_on(times, record.duration, onsets, offsets, notes))
+
+
+def _beats(stem: Path) -> Truth:
+    if not with_ending(stem, "atr").exists():
+        return Truth()
+    annotations = read_annotations(stem, "atr")
+    beats, premature, blocked = (annotations.at(symbols) for symbols in ("NAJ", "A", "x"))
+    empty = np.column_stack([beats[:-1], beats[1:]])[np.isin(beats[1:], annotations.at("J"))]
+    return Truth(
+        beats=beats,
+        premature=premature if len(premature) else None,
+        blocked=blocked if len(blocked) else None,
+        empty_cycles=empty if len(empty) else None,
+    )

@@ -6,12 +6,10 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from atrialab._plugins.parameters import suggestion
-from atrialab.datasets._checks import check_range, check_seed
+from atrialab.datasets._checks import check_choices, check_range, check_seed
 from atrialab.datasets._files import files_of, find_records, read_signals
 from atrialab.datasets._home import locate
 from atrialab.datasets._limb import derive_limb_leads
-from atrialab.errors import InputError
 from atrialab.record import FloatArray, Record
 
 NOISES = ("white", "em", "ma", "bw")
@@ -47,8 +45,7 @@ def add_noise(
 
 def noise_files(kind: str, path: str | Path | None = None) -> tuple[Path, ...]:
     """The files that this kind of noise is read from. It fails if the kind is unknown or they are missing."""
-    if kind not in NOISES:
-        raise InputError(f"unknown noise {kind!r}; {suggestion(str(kind), NOISES)}")
+    check_choices("noise", [kind], NOISES)
     if kind == "white":
         return ()
     folder = locate("nstdb") if path is None else Path(path)

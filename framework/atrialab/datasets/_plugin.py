@@ -6,6 +6,7 @@ from atrialab.datasets._folder import wfdb_folder
 from atrialab.datasets._hybrid import hybrid
 from atrialab.datasets._ludb import ludb
 from atrialab.datasets._mitdb import mitdb
+from atrialab.datasets._planted._listing import ludb_control, ludb_hybrid
 from atrialab.datasets._pwave import pwave
 from atrialab.datasets._qtdb import qtdb
 from atrialab.datasets._rdb import rdb
@@ -15,5 +16,6 @@ from atrialab.hookspecs import Registrar, hookimpl
 
 @hookimpl
 def atrialab_add_datasets(registry: Registrar) -> None:
-    for declared in (ludb, qtdb, pwave, mitdb, cinc2017, rdb, hybrid, chapman, simulated, wfdb_folder):
+    real = (ludb, qtdb, pwave, mitdb, cinc2017, rdb, chapman, wfdb_folder)
+    for declared in (*real, hybrid, ludb_hybrid, ludb_control, simulated):
         registry.add(declared)

@@ -7,8 +7,7 @@ from typing import Any
 from atrialab._plugins.declare import dataset
 from atrialab.datasets._case import Case, Entry
 from atrialab.datasets._checks import check_range, check_seed
-from atrialab.datasets._simulator._simulate import RHYTHMS, check_recording, check_rhythm, simulate
-from atrialab.errors import InputError
+from atrialab.datasets._simulator._simulate import RHYTHMS, check_recording, check_rhythms, simulate
 
 
 @dataset("simulated")
@@ -33,10 +32,7 @@ def simulated(
     check_range("count", count, 1, 10**7)
     check_seed(seed)
     check_recording(duration, fs, noise)
-    if not rhythms:
-        raise InputError(f"no rhythm is given; choose from {', '.join(RHYTHMS)}")
-    for rhythm in rhythms:
-        check_rhythm(rhythm)
+    check_rhythms(*rhythms)
     return [
         Entry(
             name=f"{rhythm}_{person}",

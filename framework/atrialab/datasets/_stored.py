@@ -46,7 +46,7 @@ def save_case(
             with record_writer(stage / f"{stem}.hea", record.fs, record.leads, 0, notes) as spool:
                 spool.append(signal)
         if truth.beats is not None:
-            _annotate(stage / name, "atr", record.fs, [(time, "N", "") for time in truth.beats])
+            _annotate(stage / name, "atr", record.fs, _beat_annotations(truth, truth.beats))
         if truth.times is not None and rhythm not in _WITHOUT_WAVES:
             _annotate(stage / name, "pwave", record.fs, _wave_annotations(truth, truth.times))
     if rhythm in _WITHOUT_WAVES:
@@ -66,6 +66,15 @@ def _check_own(stem: Path) -> None:
         taken = any(file.exists() for file in files_of(record, "hea", "dat", "pwave", "atr"))
         if taken and not header_note(record, "Format").startswith(_FORMAT):
             raise InputError(f"{record} exists and is not a simulated record; choose another place or name")
+
+
+def _beat_annotations(truth: Truth, beats: FloatArray) -> list[tuple[float, str, str]]:
+    """With WFDB's symbols for a premature atrial beat, a premature nodal beat and a blocked wave."""
+    without_wave = None if truth.empty_cycles is None else truth.empty_cycles[:, 1]
+    symbols = dict.fromkeys(beats, "N")
+    for symbol, times in (("A", truth.premature), ("J", without_wave), ("x", truth.blocked)):
+        symbols |= dict.fromkeys(() if times is None else times, symbol)
+    return [(time, symbols[time], "") for time in sorted(symbols)]
 
 
 def _wave_annotations(truth: Truth, peaks: FloatArray) -> list[tuple[float, str, str]]:

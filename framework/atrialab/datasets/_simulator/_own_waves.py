@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from atrialab.datasets._simulator._timing import qt_interval
 from atrialab.dsp import Beats, bandpass
 from atrialab.errors import InputError
 from atrialab.record import FloatArray, Record
@@ -70,8 +71,3 @@ class MedianBeat:
         rests = [end - before(np.array([guess]), tail) for guess in guesses]
         last = guesses[np.argmin([((rest[step:] - rest[:-step]) ** 2).sum() for rest in rests])]
         return before(np.sort(np.append(self.times, last)), times)
-
-
-def qt_interval(interval: float | FloatArray) -> FloatArray:
-    """A usual QT interval after this RR interval, by Fridericia's rule."""
-    return np.asarray(0.41 * np.cbrt(np.clip(interval, 0.2, 1.6)))

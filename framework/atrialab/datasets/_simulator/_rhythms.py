@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
+from atrialab.datasets._simulator._premature import PREMATURE, premature_timeline
 from atrialab.datasets._simulator._timing import (
     MARGIN,
     Timeline,
     conducted,
+    early_cycles,
     flutter_cycles,
     pr_interval,
     retrograde_delay,
@@ -18,13 +19,6 @@ from atrialab.datasets._simulator._timing import (
     train,
 )
 from atrialab.record import FloatArray
-
-
-def _premature(rng: Generator, count: int) -> NDArray[np.int64]:
-    """Which cycles end early: in bigeminy, in trigeminy, or now and then. Never two in a row."""
-    gaps = [np.full(count, 2), np.full(count, 3), rng.integers(3, 8, count)][rng.choice(3, p=[0.2, 0.2, 0.6])]
-    places = np.cumsum(gaps)
-    return places[places < count - 1]
 
 
 def _sinus(rng: Generator, duration: float, rate: float) -> Timeline:
@@ -58,7 +52,7 @@ def _driven_from_below(rhythm: str) -> Callable[[Generator, float, float], Timel
 def _premature_atrial(rng: Generator, duration: float, rate: float) -> Timeline:
     cycle = sinus_train(rng, 1.3 * duration, rate)
     intervals = np.diff(cycle, prepend=cycle[0])
-    early = _premature(rng, len(cycle))
+    early = early_cycles(rng, len(cycle))
     intervals[early] *= rng.uniform(0.52, 0.75) + rng.normal(0, 0.02, len(early))
     # The early wave resets the sinus node, so the pause falls short of making up for it.
     intervals[early + 1] *= rng.uniform(1.03, 1.2)
@@ -79,7 +73,7 @@ def _premature_ventricular(rng: Generator, duration: float, rate: float) -> Time
     # The sinus node keeps its pace: its wave hides in the early beat and is not conducted.
     waves = sinus_train(rng, duration, rate)
     beats = conducted(rng, waves, pr_interval(rng, rate))
-    early = _premature(rng, len(beats))
+    early = early_cycles(rng, len(beats))
     coupling = rng.uniform(0.55, 0.75) + rng.normal(0, 0.02, len(early))
     ectopic = beats[early - 1] + coupling * (beats[early] - beats[early - 1])
     second = rng.random(len(early)) < (0.5 if rng.random() < 0.25 else 0)
@@ -182,4 +176,5 @@ BY_NAME = {
     "complete-block": Rhythm(_complete_block, (68, 115)),
     "flutter": Rhythm(_flutter, (230, 330)),
     "fibrillation": Rhythm(_fibrillation, (280, 510)),
+    **{name: Rhythm(premature_timeline(name), (55, 95)) for name in PREMATURE},
 }

@@ -8,24 +8,24 @@ import numpy as np
 from numpy.random import Generator
 
 from atrialab._lead_names import STANDARD_LEADS
-from atrialab._plugins.parameters import suggestion
 from atrialab.datasets._case import Case, Truth
-from atrialab.datasets._checks import check_range, check_seed
+from atrialab.datasets._checks import check_choices, check_range, check_seed
 from atrialab.datasets._simulator._chambers import (
     Activity,
     discrete_activity,
     fibrillation_activity,
     flutter_activity,
 )
+from atrialab.datasets._simulator._premature import PREMATURE, with_early_truth
 from atrialab.datasets._simulator._recording import recording_noise
 from atrialab.datasets._simulator._rhythms import BY_NAME
 from atrialab.datasets._simulator._shapes import Shape, atrial_shape, pacing_spike, ventricular_shape
 from atrialab.datasets._simulator._torso import TO_TWELVE_LEADS, Torso
 from atrialab.datasets._wave_marks import marks_on
-from atrialab.errors import InputError
 from atrialab.record import FloatArray, Record, frozen
 
-RHYTHMS = tuple(BY_NAME)
+# `simulated` and `simulate all` take these; the rest are asked for by name.
+RHYTHMS = tuple(rhythm for rhythm in BY_NAME if rhythm not in PREMATURE)
 _MOST_SAMPLES = 50_000_000
 
 
@@ -41,17 +41,18 @@ def simulate(
     """Make a twelve-lead ECG whose atrial waves and atrial signal are known exactly.
 
     Args:
-        rhythm: One of `RHYTHMS`, such as "sinus" or "complete-block".
+        rhythm: One of `RHYTHMS`, such as "sinus" or "complete-block"; or sinus rhythm with early events:
+            "conducted-premature", "blocked-premature" or "early-beat", which has no wave.
         duration: Length in seconds.
         fs: Sampling rate in hertz.
         seed: Chooses the person (axes, shapes, widths), the rhythm's details and the noise.
-        rate: Atrial waves a minute. By default the seed picks one that is usual for the rhythm.
+        rate: The atrial rate in bpm. By default the seed picks one that is usual for the rhythm.
         noise: Scales the noise: 1 is that of a resting ECG, and 0 is none.
 
     Returns:
         The record, its truth, and marks on its visible waves (on hidden ones where none is visible).
     """
-    check_rhythm(rhythm)
+    check_rhythms(rhythm)
     check_recording(duration, fs, noise)
     person = Person(seed)
     rate = person.rate(rhythm, rate)
@@ -66,12 +67,12 @@ def simulate(
     if noise:
         signal += noise * recording_noise(person.stream(f"noise in {rhythm}"), count, fs)
     record = Record._adopt(signal @ TO_TWELVE_LEADS, float(fs), STANDARD_LEADS, f"{rhythm}_{seed}")
-    return case_of(record, atria.signal @ TO_TWELVE_LEADS, atria.events, ventricles.events)
+    case = case_of(record, atria.signal @ TO_TWELVE_LEADS, atria.events, ventricles.events)
+    return case if timeline.early is None else with_early_truth(case, rhythm, timeline.early)
 
 
-def check_rhythm(rhythm: str) -> None:
-    if rhythm not in RHYTHMS:
-        raise InputError(f"unknown rhythm {rhythm!r}; {suggestion(str(rhythm), RHYTHMS)}")
+def check_rhythms(*rhythms: str) -> None:
+    check_choices("rhythm", rhythms, tuple(BY_NAME))
 
 
 def check_recording(duration: float, fs: float, noise: float) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from atrialab.record import FloatArray
 
@@ -13,10 +14,14 @@ MARGIN = 4.0
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Onsets in seconds, by origin. "ectopic" and "ectopic 2" are two foci, each with its own shape."""
+    """Onsets in seconds, by origin. "ectopic" and "ectopic 2" are two foci, each with its own shape.
+
+    `early` repeats those of the blocked waves or the early beats, in rhythms whose truth names them.
+    """
 
     atrial: dict[str, FloatArray] = field(default_factory=dict)
     ventricular: dict[str, FloatArray] = field(default_factory=dict)
+    early: FloatArray | None = None
 
 
 def train(rng: Generator, duration: float, rate: float, variation: float) -> FloatArray:
@@ -39,6 +44,18 @@ def pr_interval(rng: Generator, rate: float) -> float:
     """Normal, or one time in eight a first-degree block."""
     usual = rng.uniform(0.21, 0.32) if rng.random() < 0.125 else rng.uniform(0.135, 0.2)
     return usual * min(1, 80 / rate) ** 0.25
+
+
+def qt_interval(interval: float | FloatArray) -> FloatArray:
+    """A usual QT interval after this RR interval, by Fridericia's rule."""
+    return np.asarray(0.41 * np.cbrt(np.clip(interval, 0.2, 1.6)))
+
+
+def early_cycles(rng: Generator, count: int) -> NDArray[np.int64]:
+    """Which cycles end early: in bigeminy, in trigeminy, or now and then. Never two in a row."""
+    gaps = [np.full(count, 2), np.full(count, 3), rng.integers(3, 8, count)][rng.choice(3, p=[0.2, 0.2, 0.6])]
+    places = np.cumsum(gaps)
+    return places[places < count - 1]
 
 
 def conducted(rng: Generator, onsets: FloatArray, delay: float | FloatArray) -> FloatArray:
