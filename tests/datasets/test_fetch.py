@@ -3,7 +3,11 @@
 import hashlib
 import shutil
 import threading
+import time
+from contextlib import closing
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 from filelock import FileLock
@@ -11,6 +15,7 @@ from filelock import FileLock
 import atrialab
 from atrialab.datasets import add_noise, entries, fetch, simulate
 from atrialab.datasets._fetch import _download
+from atrialab.datasets._fetch._progress import Progress
 
 SIGNAL = "/ludb/1.0.1/data/1.dat"
 
@@ -21,6 +26,10 @@ class Handler(BaseHTTPRequestHandler):
         site.asked.append((self.path, start))
         fault = (site.faults.get(self.path) or [None]).pop(0)
         body = site.files.get(self.path)
+        if isinstance(fault, tuple):
+            self.send_response(fault[0])
+            self.send_header("Retry-After", fault[1])
+            return self.end_headers()
         if body is None or fault == "busy" or start >= len(body):
             return self.send_error(404 if body is None else 503 if fault else 416)
         start = 0 if fault == "no ranges" else start
@@ -72,7 +81,7 @@ def site(data, tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("ATRIALAB_DATA")
     monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "home")
-    monkeypatch.setattr(_download, "_PAUSES", (0, 0, 0))
+    monkeypatch.setattr(_download, "_RETRY", _download._RETRY.new(backoff_factor=0))
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     yield server
     server.shutdown()
@@ -116,6 +125,58 @@ def test_a_passing_fault_is_overcome(site, faults):
     site.faults[SIGNAL] = faults
     assert (fetch("ludb") / "data/1.dat").read_bytes() == site.files[SIGNAL]
     assert not faults
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """The pauses of a downloader on a clock of its own, which they advance at once."""
+    waited = []
+
+    class Stop(threading.Event):
+        def wait(self, seconds):
+            waited.append(seconds)
+            return self.is_set()
+
+    monkeypatch.setattr(_download, "time", SimpleNamespace(monotonic=lambda: sum(waited)))
+    monkeypatch.setattr(_download, "threading", SimpleNamespace(**vars(threading) | {"Event": Stop}))
+    return waited
+
+
+@pytest.mark.parametrize("path", [SIGNAL, "/ludb/1.0.1/SHA256SUMS.txt"])
+@pytest.mark.parametrize(("status", "as_a_date"), [(429, False), (503, True), (413, False)])
+def test_the_pause_that_a_server_asks_for_is_kept(cli, site, pauses, path, status, as_a_date):
+    site.faults[path] = [(status, formatdate(time.time() + 200, usegmt=True) if as_a_date else "200")]
+    status, _, said = cli("fetch", "ludb", "--limit", 1)
+    assert (status, len(site.starts(path))) == (0, 2)
+    assert 150 < max(pauses) <= 200
+    assert "The server asks for a pause" in said
+
+
+def test_a_pause_holds_for_other_files_too(site, pauses):
+    home = f"http://127.0.0.1:{site.server_port}"
+    site.faults["/ludb/1.0.1/SHA256SUMS.txt"] = [(429, "7")] * 4
+    with closing(_download.Downloader(Progress("", quiet=True))) as downloader:
+        with pytest.raises(atrialab.AtrialabError, match="status 429"):
+            downloader.checksums(f"{home}/ludb/1.0.1")
+        assert pauses == [7] * 3
+        downloader.checksums(f"{home}/qtdb/1.0.0")
+    assert pauses == [7] * 4
+
+
+def test_a_failure_elsewhere_ends_a_pause(site):
+    site.faults[SIGNAL] = [(429, "290")]
+    del site.files["/ludb/1.0.1/data/1.ii"]
+    with pytest.raises(atrialab.AtrialabError, match="status 404"):
+        fetch("ludb", limit=1)
+    assert len(site.starts(SIGNAL)) <= 1
+
+
+def test_a_long_pause_is_left_to_the_user_and_a_garbled_one_ignored(site, pauses):
+    site.faults[SIGNAL] = [(503, "7200"), (503, "soon")]
+    with pytest.raises(atrialab.AtrialabError, match="a pause of 120 min; run the same command after that"):
+        fetch("ludb")
+    assert (fetch("ludb") / "data/1.dat").read_bytes() == site.files[SIGNAL]
+    assert not pauses
 
 
 def test_a_failed_download_is_not_scored_and_resumes_within_the_file(cli, site):

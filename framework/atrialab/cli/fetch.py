@@ -32,10 +32,9 @@ def command(
     It shows the licence and the citation, checks every file against its published checksum, and prints the
     folder. Run it again to resume or to repair.
     """
-    from atrialab.datasets._fetch._fetch import check_database, fetch
+    from atrialab.datasets._fetch._fetch import check_databases, fetch
 
-    for name in names:
-        check_database(name)
+    check_databases(*names)
     if out is not None and len(set(names)) > 1:
         raise InputError("--out is one database's folder; fetch one at a time, or set ATRIALAB_DATA")
     for name in dict.fromkeys(names):

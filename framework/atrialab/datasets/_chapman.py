@@ -7,7 +7,7 @@ from pathlib import Path
 from atrialab._lead_names import STANDARD_LEADS
 from atrialab._plugins.declare import dataset
 from atrialab.datasets._case import Case, Entry, Truth
-from atrialab.datasets._fetch._databases import LAST_OF_SHAOXING
+from atrialab.datasets._databases import LAST_OF_SHAOXING
 from atrialab.datasets._files import files_of, find_records, header_note, reading, with_ending
 from atrialab.io import read
 from atrialab.record import Record

@@ -17,6 +17,11 @@ from atrialab.record import FloatArray, Record
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 
 
+def cycles_of(beats: FloatArray) -> FloatArray:
+    """(start, end) from each beat to the next."""
+    return np.column_stack([beats[:-1], beats[1:]])
+
+
 def with_ending(stem: Path, ending: str) -> Path:
     """The file of a record. `Path.with_suffix` would cut a name that holds a dot."""
     return stem.with_name(f"{stem.name}.{ending}")

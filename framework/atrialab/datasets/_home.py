@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from shlex import quote
 
-from atrialab.datasets._fetch._databases import DATABASES
+from atrialab.datasets._databases import DATABASES
 from atrialab.errors import InputError
 
 # It lies in a database's folder from the start of a download to its end.

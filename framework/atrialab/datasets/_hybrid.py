@@ -10,6 +10,7 @@ import numpy as np
 from atrialab._plugins.declare import dataset
 from atrialab.datasets._case import Case, Entry, Truth
 from atrialab.datasets._files import (
+    cycles_of,
     files_of,
     find_records,
     header_note,
@@ -74,7 +75,7 @@ def _beats(stem: Path) -> Truth:
         return Truth()
     annotations = read_annotations(stem, "atr")
     beats, premature, blocked = (annotations.at(symbols) for symbols in ("NAJ", "A", "x"))
-    empty = np.column_stack([beats[:-1], beats[1:]])[np.isin(beats[1:], annotations.at("J"))]
+    empty = cycles_of(beats)[np.isin(beats[1:], annotations.at("J"))]
     return Truth(
         beats=beats,
         premature=premature if len(premature) else None,

@@ -13,6 +13,7 @@ from atrialab.datasets._case import Case, Entry, Truth
 from atrialab.datasets._files import (
     BEAT_SYMBOLS,
     Annotations,
+    cycles_of,
     files_of,
     find_records,
     read_annotations,
@@ -101,4 +102,4 @@ def _sinus_cycles(annotations: Annotations) -> FloatArray:
     # A blocked wave stands in the row like a beat of another kind, so its cycle is left out.
     events = annotations.at((*BEAT_SYMBOLS, "x"))
     usual = np.isin(events, annotations.at("NLR")) & (_rhythm_at(annotations, events) == "(N")
-    return np.column_stack([events[:-1], events[1:]])[usual[:-1] & usual[1:]]
+    return cycles_of(events)[usual[:-1] & usual[1:]]

@@ -8,7 +8,14 @@ import numpy as np
 
 from atrialab._plugins.declare import dataset
 from atrialab.datasets._case import Case, Entry, Truth
-from atrialab.datasets._files import files_of, find_records, header_note, read_annotations, read_signals
+from atrialab.datasets._files import (
+    cycles_of,
+    files_of,
+    find_records,
+    header_note,
+    read_annotations,
+    read_signals,
+)
 from atrialab.datasets._wave_marks import marks_on
 from atrialab.record import FloatArray
 
@@ -78,4 +85,4 @@ def _load(stem: Path, rhythm: str) -> Case:
 
 def _cycles_with(waves: FloatArray, beats: FloatArray) -> FloatArray:
     """From one beat to the next, where a wave is annotated between them."""
-    return np.column_stack([beats[:-1], beats[1:]])[np.diff(np.searchsorted(waves, beats)) > 0]
+    return cycles_of(beats)[np.diff(np.searchsorted(waves, beats)) > 0]

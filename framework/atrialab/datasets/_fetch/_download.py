@@ -3,20 +3,26 @@
 import hashlib
 import re
 import threading
+import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
 import requests
+from urllib3.exceptions import InvalidHeader, MaxRetryError
+from urllib3.util import Retry
 
+from atrialab.datasets._fetch._progress import Progress
 from atrialab.errors import AtrialabError, AtrialabWarning
 
 _Result = TypeVar("_Result")
-_PAUSES = (0.5, 2.0, 8.0)
+# One budget for every passing fault. Mounted on the session, it would miss those that arise in a file's body.
+_RETRY = Retry(total=3, backoff_factor=2, status_forcelist=(408, 429, 500, 502, 503, 504))
+_LONGEST_WAIT = 300.0
 _TIMEOUT = 30.0
 _CHUNK = 1 << 14
-_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 _PARTIAL_CONTENT, _BEYOND_THE_END = 206, 416
 
 
@@ -34,9 +40,10 @@ def has_checksum(file: Path, checksum: str) -> bool:
 class Downloader:
     """Several threads may use it at once. Setting `stop` ends their work, and keeps what has arrived."""
 
-    def __init__(self, on_bytes: Callable[[int], None]) -> None:
+    def __init__(self, progress: Progress) -> None:
         self.stop = threading.Event()
-        self._on_bytes, self._sessions = on_bytes, dict[int, requests.Session]()
+        self._progress, self._sessions = progress, dict[int, requests.Session]()
+        self._not_before, self._lock = 0.0, threading.Lock()
 
     def close(self) -> None:
         for session in self._sessions.values():
@@ -70,7 +77,7 @@ class Downloader:
                 with part.open("ab" if response.status_code == _PARTIAL_CONTENT else "wb") as stream:
                     for chunk in response.iter_content(_CHUNK):
                         stream.write(chunk)
-                        self._on_bytes(len(chunk))
+                        self._progress.add_bytes(len(chunk))
                         if self.stop.is_set():
                             raise _Interrupted("it was stopped")
         if not has_checksum(part, checksum):
@@ -86,19 +93,41 @@ class Downloader:
             return response
         response.close()
         answer = f"the server answered with status {response.status_code}"
-        if response.status_code in _PASSING_STATUSES:
-            raise _Interrupted(answer)
-        raise AtrialabError(f"cannot download {url}: {answer}; check the address, or name a mirror")
+        if not _RETRY.is_retry("GET", response.status_code, "Retry-After" in response.headers):
+            raise AtrialabError(f"cannot download {url}: {answer}; check the address, or name a mirror")
+        with suppress(InvalidHeader):
+            self._hold_back(url, _RETRY.get_retry_after(response.raw) or 0)
+        raise _Interrupted(answer)
+
+    def _hold_back(self, url: str, seconds: float) -> None:
+        """A server's Retry-After is meant for all of a client's connections."""
+        if seconds > _LONGEST_WAIT:
+            raise AtrialabError(
+                f"cannot download {url}: the server asks for a pause of {seconds / 60:.0f} min; run the same "
+                "command after that to resume"
+            )
+        if seconds:
+            self._progress.say(f"The server asks for a pause of {seconds:.0f} s.")
+            with self._lock:
+                self._not_before = max(self._not_before, time.monotonic() + seconds)
 
     def _patiently(self, url: str, attempt: Callable[[], _Result]) -> _Result:
-        for pause in (*_PAUSES, 0):
-            try:
-                return attempt()
-            except (_Interrupted, requests.RequestException) as error:
-                reason = _reason(error)
-            if self.stop.wait(pause):
-                break
+        retry, reason = _RETRY, "it was stopped"
+        with suppress(MaxRetryError):
+            while self._wait(retry.get_backoff_time()):
+                try:
+                    return attempt()
+                except (_Interrupted, requests.RequestException) as error:
+                    reason = _reason(error)
+                retry = retry.increment()
         raise AtrialabError(f"cannot download {url}: {reason}; run the same command again to resume")
+
+    def _wait(self, seconds: float) -> bool:
+        """Whether to go on. Unlike `Retry.sleep`, it ends at once on Ctrl-C or another thread's failure."""
+        end = time.monotonic() + seconds
+        while (left := max(end, self._not_before) - time.monotonic()) > 0 and not self.stop.wait(left):
+            pass
+        return not self.stop.is_set()
 
 
 def _reason(error: Exception) -> str:

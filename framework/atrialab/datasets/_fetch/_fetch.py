@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from atrialab._plugins.parameters import suggestion
-from atrialab.datasets._checks import check_range
-from atrialab.datasets._fetch._databases import DATABASES, PHYSIONET, Database
+from atrialab.datasets._checks import check_choices, check_range
+from atrialab.datasets._databases import DATABASES, PHYSIONET, Database
 from atrialab.datasets._fetch._progress import Progress
 from atrialab.datasets._home import UNFINISHED, found, homes
 from atrialab.errors import AtrialabError, AtrialabWarning, InputError
@@ -46,12 +45,12 @@ def fetch(
     """
     from atrialab.datasets._fetch._download import Downloader, has_checksum
 
-    check_database(name)
+    check_databases(name)
     if limit is not None:
         check_range("limit", limit, 1, 10**6)
     site = _checked_address(mirror or os.environ.get("ATRIALAB_MIRROR") or PHYSIONET)
     target = (Path(folder).expanduser() if folder else found(name) or homes()[0] / name).absolute()
-    with Progress(name, quiet=not progress) as shown, closing(Downloader(shown.add_bytes)) as downloader:
+    with Progress(name, quiet=not progress) as shown, closing(Downloader(shown)) as downloader:
         shown.say(DATABASES[name].notice)
         files = _published(DATABASES[name], site, downloader, limit)
         missing = [path for path, (_, checksum) in files.items() if not has_checksum(target / path, checksum)]
@@ -66,9 +65,8 @@ def fetch(
     return target
 
 
-def check_database(name: str) -> None:
-    if name not in DATABASES:
-        raise InputError(f"there is no database {name!r} to fetch; {suggestion(str(name), DATABASES)}")
+def check_databases(*names: str) -> None:
+    check_choices("PhysioNet database", names, tuple(DATABASES))
 
 
 def _checked_address(site: str) -> str:

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from atrialab.datasets._case import Case
+from atrialab.datasets._files import cycles_of
 from atrialab.datasets._simulator._timing import (
     Timeline,
     conducted,
@@ -64,7 +65,7 @@ def with_early_truth(case: Case, rhythm: str, early: FloatArray) -> Case:
         if rhythm == CONDUCTED:
             truth = replace(truth, premature=frozen(truth.beats[places]))
         else:
-            truth = replace(truth, empty_cycles=frozen(truth.beats[places[:, None] + [-1, 0]]))
+            truth = replace(truth, empty_cycles=frozen(cycles_of(truth.beats)[places - 1]))
     return replace(case, truth=truth)
 
 
