@@ -16,6 +16,7 @@ _WORDS_FOR_LEAD = (
 )
 _WORDS_FOR_ECG = "ecg|ekg|экг|心电图?|心電図?"
 _FILLER = f"mdc|{_WORDS_FOR_ECG}|{_WORDS_FOR_LEAD}"
+_MINUS = re.compile(r"^\s*[-–]|−|(?<=[\W_])[-–](?=[^\W_])|(?P<behind>\([-–−]\)|(?<=[rR])[-–]\s*$)")
 _OTHER_ECG_LEAD = re.compile(
     r"v\d?r?|v?[xyz]|(mcl|ml|mv|cm|cc|cs|ch?r|cb)[1-6r]|mcl|d[1-4]|a[is]|es|lewis|s5|frank[xyz]|mod.*v\d|\d{0,3}"
 )
@@ -32,6 +33,12 @@ def _core(name: str) -> str:
     return re.sub(f"^({_FILLER})+|({_FILLER}|einthoven)+$", "", _bare(name))
 
 
+def _is_inverted(name: str) -> bool:
+    """Whether a minus stands at the lead, as in "ECG -aVR", and does not part words, as in "ECG-aVR"."""
+    signs = _MINUS.finditer(name := unicodedata.normalize("NFKC", name))
+    return any(not sign.start() or _core(name[sign.end() :]) or sign["behind"] for sign in signs)
+
+
 def lead_number(name: str) -> int | None:
     """The number in a name such as "Lead_2"."""
     found = re.fullmatch(rf"(?:ecg|ekg)?(?:{_WORDS_FOR_LEAD})(\d{{1,3}})", _bare(name))
@@ -41,7 +48,7 @@ def lead_number(name: str) -> int | None:
 @lru_cache(maxsize=1024)
 def standard_name(name: str) -> str | None:
     """The standard lead that `name` spells, such as II for "ECG ii", "MLII" or "Lead_2", or None."""
-    if name.lstrip().startswith(("-", "−")):
+    if _is_inverted(name):
         # The Cabrera sequence has -aVR, which is not aVR.
         return None
     number = lead_number(name)
@@ -54,7 +61,8 @@ def usual_spelling(name: str) -> str:
     """What a Record calls the lead. A modified lead such as MLII stays one, though it answers to II."""
     standard = standard_name(name)
     if standard is None:
-        return name
+        upright = _BY_SPELLING.get(_core(name))
+        return f"-{upright}" if upright and _is_inverted(name) else name
     return f"ML{standard}" if _core(name).startswith("ml") else standard
 
 

@@ -81,3 +81,20 @@ def save_matlab_73(path, variables):
             store(root, name, value)
     with path.open("r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\x02IM")
+
+
+def rows(*columns, mark="\t", form="{:g}", end=""):
+    """Lines of text, of vectors and matrices side by side."""
+    return [mark.join(map(form.format, row)) + end for row in np.column_stack(columns).tolist()]
+
+
+def write(path, *parts, encoding="utf-8"):
+    """Each part is a line, or a list of lines."""
+    lines = [line for part in parts for line in ([part] if isinstance(part, str) else part)]
+    path.write_text("\n".join(lines) + "\n", encoding=encoding, newline="\r\n")
+    return path
+
+
+def assert_reads(record, leads=LEADS, signal=SIGNAL, fs=FS, atol=1e-6):
+    assert (record.fs, record.leads) == (fs, leads)
+    np.testing.assert_allclose(record.signal, np.reshape(signal, (len(signal), -1)), atol=atol)

@@ -14,6 +14,7 @@ FILES = {
     "h5py": ("r.mat", b"MATLAB 7.3 MAT-file"),
     "scipy": ("r.mat", b"MATLAB 5.0 MAT-file"),
     "python_calamine": ("r.xlsx", b"PK\x03\x04\0\0\0"),
+    "pyarrow": ("r.parquet", b"PAR1\x15\0\0"),
     "ecgdatakit": ("r.scp", b"\0\1\2\3"),
     "pydicom": ("r.dcm", b"\0\1\2\3"),
     "wfdb": ("r.hea", b"r 1 250\nr.dat 80"),
@@ -30,7 +31,7 @@ def test_a_library_that_fails_to_import_is_named_and_the_file_is_not_blamed(
     (tmp_path / f"{package}.py").write_text(f"raise {fault}('numpy.dtype size changed')")
     monkeypatch.syspath_prepend(tmp_path)
     for name in list(sys.modules):
-        if name.partition(".")[0] == package or name.endswith("._tables._workbook"):
+        if name.partition(".")[0] == package or name.endswith(("._tables._workbook", ".io._hdf5")):
             monkeypatch.delitem(sys.modules, name)
     name, content = FILES[package]
     (tmp_path / name).write_bytes(content)
@@ -102,3 +103,22 @@ def test_headings_without_samples_are_a_damaged_recording(read, tmp_path):
 def test_what_comes_with_published_databases(read, data, name):
     with pytest.raises(NotARecording):
         read(data / name)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "what"),
+    [
+        ("r.acq", b"\0\0\0\0\0\x84Jane" * 9, "AcqKnowledge.*MATLAB"),
+        ("r.adicht", b"\0\1\2" * 9, "LabChart.*export"),
+        ("r", b"ALIVE\0\0\0\4\0\0\0info", "AliveCor.*EDF"),
+        ("r.dat", b"@ MFR Standard 12 leads ECG    \x01\x01\x00", "MFER.*CSV"),
+        ("r.xml", '<?xml version="1.0"?>\n<CardiologyXML>Jane'.encode("utf-16"), "CardioSoft.*DICOM"),
+        ("export.xml", b'<?xml version="1.0"?>\n<!DOCTYPE HealthData [', "Apple Health.*electrocardiograms"),
+        ("r.pdf", b"%PDF-1.4\n", "PDF.*export the samples"),
+    ],
+)
+def test_a_known_format_that_is_not_read_is_named_with_a_way_out(read, tmp_path, name, content, what):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(InputError, match=what) as caught:
+        read(tmp_path / name)
+    assert not isinstance(caught.value, NotARecording)

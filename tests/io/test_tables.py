@@ -216,20 +216,12 @@ def test_a_watch_export(read, saved):
         (CLEAN.replace("\n", ",Jane\n").replace("Jane", "Remarks", 1), LEADS, "not ECG: Remarks"),
         (CLEAN.replace("\n", ",7\n").replace("7", "Resp (Ohm)", 1), LEADS, "not ECG: Resp"),
         (
-            table(
-                "Interval=\t0.002 s\nChannelTitle=\tI\tII\tV1\nRange=\t10.000 V\t10.000 V\t10.000 V",
-                mark="\t",
-            ),
-            LEADS,
-            "taken as the time",
-        ),
-        (
             re.sub(r"(?m)^(-0.020.*)", r"\1\n,,", table("fs=500\nI,II,V1", None), count=1),
             LEADS,
             "1 empty row",
         ),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_what_is_inferred_or_left_out_is_said(read, saved, text, leads, warning):
     assert_clean(read(saved(text), warns=warning), leads)
@@ -281,9 +273,9 @@ def test_implausible_amplitudes_point_to_units(read, saved):
 
 
 def test_a_long_table_is_spooled_and_read_in_parts(saved, monkeypatch):
-    monkeypatch.setattr("atrialab.io._tables._table._BYTES_IN_MEMORY", 1000)
+    monkeypatch.setattr("atrialab.io._tables._spool._BYTES_IN_MEMORY", 1000)
     monkeypatch.setattr("atrialab.io._tables._table._LINES_OF_THE_HEAD", 50)
-    monkeypatch.setattr("atrialab.io._tables._table._CELLS_AT_ONCE", 100)
+    monkeypatch.setattr("atrialab.io._tables._spool._CELLS_AT_ONCE", 100)
     monkeypatch.setattr("atrialab.io._times._ROWS_AT_ONCE", 100)
     kept = np.r_[:200, 230:600]
     with pytest.warns(match="30 row.* absent in 1 gap.* at 0.4 s"):

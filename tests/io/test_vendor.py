@@ -2,7 +2,9 @@
 
 import base64
 import re
+import struct
 import sys
+from binascii import crc_hqx
 from xml.etree import ElementTree
 
 import numpy as np
@@ -11,6 +13,7 @@ import pytest
 from pydicom import examples
 
 from atrialab import InputError
+from tests.io.recordings import MICROVOLTS, assert_reads
 
 TWELVE = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 
@@ -109,3 +112,27 @@ def test_without_the_extra(read, monkeypatch, package):
     monkeypatch.setitem(sys.modules, package, None)
     with pytest.raises(InputError, match=r'DICOM needs .* pip install "\.\[vendor\]"'):
         read(path)
+
+
+@pytest.mark.parametrize("last", [599, 600])
+def test_scp_whose_samples_count_from_zero(read, tmp_path, last):
+    def checked(content):
+        return struct.pack("<H", crc_hqx(content, 0xFFFF)) + content
+
+    def section(number, body):
+        return checked(
+            struct.pack("<HIBB6s", number, 16 + len(body), 20, 20, b"SCPECG" * (not number)) + body
+        )
+
+    leads = bytes([3, 3 << 3 | 4]) + b"".join(struct.pack("<IIB", 0, last, code) for code in (1, 2, 3))
+    samples = struct.pack("<HHBB3H", 1000, 2000, 0, 0, *[1200] * 3) + MICROVOLTS.T.astype("<i2").tobytes()
+    parts = {1: section(1, b"\0\6\0Jane\0\0\xff\0\0\0"), 3: section(3, leads + b"\0"), 6: section(6, samples)}
+    pointers, index = struct.pack("<HII", 0, 56, 7), 63
+    for number, part in parts.items():
+        pointers += struct.pack("<HII", number, len(part), index)
+        index += len(part)
+    content = checked(struct.pack("<I", index - 1) + section(0, pointers) + b"".join(parts.values()))
+    (path := tmp_path / "r.scp").write_bytes(content)
+    assert_reads(read(path))
+    path.write_bytes(b"\0\0" + content[2:])
+    read(path, warns="checksum")

@@ -34,7 +34,7 @@ def from_matrix(matrix: Matrix) -> Source:
 def from_array(data: Any) -> Source:
     try:
         if is_labelled(data):
-            return _from_frame(data)
+            return from_frame(data)
         array = np.ma.asarray(data)
         if array.dtype.kind not in "iufO" or not array.ndim:
             raise TypeError(f"it is of type {array.dtype if array.ndim else type(data).__name__}")
@@ -47,7 +47,8 @@ def from_array(data: Any) -> Source:
         raise InputError(f"expected a file's path, an array of real numbers or a table ({fault})") from None
 
 
-def _from_frame(data: Any) -> Source:
+def from_frame(data: Any, fs: float | None = None, units: Mapping[str, str] | None = None) -> Source:
+    """`units` are by column, for those whose heading has none."""
     import pandas as pd
 
     frame = pd.DataFrame(data)
@@ -62,7 +63,8 @@ def _from_frame(data: Any) -> Source:
     channels, vectors = [], []
     for (name, unit), column in columns:
         values, own_unit = _numbers(column)
-        channels.append(Channel(name, own_unit or unit, None, len(values)))
+        stated = "" if names_time(name) else (units or {}).get(column.name, "")
+        channels.append(Channel(name, own_unit or unit or stated, fs, len(values)))
         vectors.append(values.__getitem__)
     return timed(Source(channels, side_by_side(vectors)))
 

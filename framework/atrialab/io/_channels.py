@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from atrialab._lead_names import (
     LIMB_LEADS,
@@ -14,7 +15,7 @@ from atrialab._lead_names import (
     usual_spelling,
 )
 from atrialab.errors import InputError
-from atrialab.io._checks import limb_leads_add_up
+from atrialab.io._checks import limb_leads_add_up, unlike_an_ecg
 from atrialab.io._source import Channel
 from atrialab.io._units import could_be_voltage
 from atrialab.record import FloatArray
@@ -25,11 +26,19 @@ _NAMES_SHOWN = 20
 _NEVER_A_LEAD = re.compile(
     r"(?<![a-z])(e[emo]g|edr|resp\w*|hr|heart ?rate|rr|status|quality|annotations?|labels?|markers?|events?"
     r"|triggers?|peaks?|onsets?|offsets?|phase|rate|id|flags?"
-    r"|unused|not used|empty|spare|off|acc(el\w*)?|gyro?\w*|mag)(?![a-z])"
+    r"|unused|not used|empty|spare|off|acc(el\w*)?|gyro?\w*|mag"
+    r"|digital|di[no]?(?= ?\d)|ttl|sync|n?seq|counter)(?![a-z])"
+)
+_CATHETER = re.compile(
+    r"(?<![a-z])(cs|his|hbe|hra|rv(a|ot)?|abl(ation)?|map|lasso|halo|penta\w*|i?egm|stim\w*|20[ab])"
+    r"([dmp]|dist\w*|mid|prox\w*)?(?![a-z])"
 )
 _OTHER_SIGNAL = re.compile(
-    r"(?<![a-z])(pleth\w*|ppg|bvp|n?i?[a]?bp|art|pap|cvp|icp|pressure|s[ap]o2|co2|temp\w*|eda|gsr|pcg|pulse"
-    r"|(air)?flow|thor\w*|abd\w*|snor\w*|pos(ition)?|battery|class|target|age|sex)(?![a-z])"
+    r"(?<![a-z])(ppg|bvp|n?i?[a]?bp|art|pap|cvp|icp|pressure|s[ap]o2|co2|temp\w*|eda|gsr|pcg|pulse"
+    r"|(air)?flow|thor\w*|abd\w*|snor\w*|pos(ition)?|battery|class|target|age|sex|rsp|breath\w*"
+    r"|atem\w*|atmung|puls|pouls|pulso|(photo)?pleth\w*|oxim\w*|skt|scl|scr"
+    r"|skin\w*|conductance|force|lux)(?![a-z])"
+    r"|呼吸|脉搏|脈波|дыхание|пульс"
     # The scalp's electrodes.
     r"|^(fp[12z]|(af|f[ct]?|[ct]p|po?|t|o)(\d{1,2}|z)|[ci]z|c\d\W*[am][12])(?![a-z\d])"
 )
@@ -55,20 +64,37 @@ def is_channel_name(name: str) -> bool:
     return bool(name) and bool(spells_an_ecg_lead(name) or _NUMBERED.fullmatch(name))
 
 
-def ecg_columns(channels: Sequence[Channel]) -> tuple[list[int], list[str]]:
+def is_other_signal(name: str) -> bool:
+    """Whether the name is that of something else than a surface ECG."""
+    return any(pattern.search(name.lower()) for pattern in (_NEVER_A_LEAD, _CATHETER, _OTHER_SIGNAL))
+
+
+def tells_of_an_ecg(text: str) -> bool | None:
+    """What a name or a description says: that it is an ECG, that it is not, or neither."""
+    if re.search(r"(?i)e[ck]g|ele[ck]tro[ck]ardio", text) or spells_an_ecg_lead(text):
+        return not re.search(r"(?i)(?<![a-z])(rate|hr|rr|peaks?|triggers?|edr|from)(?![a-z])", text)
+    return False if is_other_signal(text) else None
+
+
+def ecg_columns(
+    channels: Sequence[Channel], probe: Callable[[list[int]], FloatArray]
+) -> tuple[list[int], list[str]]:
     """The channels named as ECG leads or, if there is none, all that are not known to be something else.
 
-    A note says if that was a guess.
+    A note says if that was a guess. `probe` gives the first samples of columns, to narrow a guess.
     """
-    if certain := [column for column, channel in enumerate(channels) if channel.is_ecg]:
-        return certain, []
+    certain = [column for column, channel in enumerate(channels) if channel.is_ecg]
     names = [channel.name.lower() for channel in channels]
+    catheters = [name for name in names if _CATHETER.search(name)]
+    # Where there is no other catheter, CS5 is a Holter lead.
+    catheters = [] if len(catheters) == 1 and catheters[0].endswith("cs5") else catheters
     possible = [
         column
         for column, channel in enumerate(channels)
         if channel.n_samples
         and channel.is_ecg is None
         and not _NEVER_A_LEAD.search(names[column])
+        and names[column] not in catheters
         and (could_be_voltage(channel.unit) or standard_name(channel.name))
     ]
     named = [column for column in possible if names_an_ecg_lead(names[column])]
@@ -79,7 +105,14 @@ def ecg_columns(channels: Sequence[Channel]) -> tuple[list[int], list[str]]:
     axes = [column for column in named if names[column] in ("x", "y", "z")]
     if len(axes) < 3 or (len(named) > 3 and not all(channels[column].unit for column in axes)):
         named = [column for column in named if column not in axes]
-    found = named or [column for column in possible if not _OTHER_SIGNAL.search(names[column])]
+    if named or certain:
+        return sorted(named + certain), []
+    found = [column for column in possible if not _OTHER_SIGNAL.search(names[column])]
+    if 1 < len(found) != len(STANDARD_LEADS):
+        # A fault matters only if its column is read.
+        with suppress(InputError):
+            unlike = unlike_an_ecg(probe(found), max(channels[column].fs or 0 for column in found))
+            found = [column for column, other in zip(found, unlike, strict=True) if not other] or found
     if not found:
         everything = listed([label(channels, column) for column in range(len(channels))])
         raise InputError(
@@ -88,7 +121,7 @@ def ecg_columns(channels: Sequence[Channel]) -> tuple[list[int], list[str]]:
         )
     strange = [label(channels, column) for column in found if not _NUMBERED.fullmatch(names[column])]
     note = f"no channel is named as an ECG lead, so these are taken for leads: {listed(strange)}; {CHOOSE}"
-    return found, [note] * bool(strange and not named)
+    return found, [note] * bool(strange)
 
 
 def lead_names(labels: Sequence[str], probe: Callable[[], FloatArray]) -> tuple[list[str], list[str]]:

@@ -18,6 +18,9 @@ _MOST_LIMB_MISFIT = 0.05
 _PLAUSIBLE_MILLIVOLTS = (0.03, 30.0)
 _SECONDS_WITH_A_BEAT = 2.0
 _SECONDS_CHECKED = 20
+_SECONDS_OF_A_BEND = 0.02
+# The bluntest of 7,572 leads of rdb, mitdb, qtdb and cinc2017 has 0.22; breathing has about 0.02.
+_LEAST_SHARPNESS, _SHARPNESS_OF_A_QRS = 0.15, 0.4
 
 
 def limb_leads_add_up(signal: FloatArray, leads: Sequence[str]) -> bool | None:
@@ -41,6 +44,33 @@ def limb_leads_add_up(signal: FloatArray, leads: Sequence[str]) -> bool | None:
     centred -= centred.mean(axis=1, keepdims=True)
     misfit = centred - mixes @ np.linalg.pinv(mixes) @ centred
     return bool(np.linalg.norm(misfit) <= _MOST_LIMB_MISFIT * np.linalg.norm(centred))
+
+
+def unlike_an_ecg(signal: FloatArray, fs: float) -> list[bool]:
+    """For each nameless channel, whether it is a switch, a counter or, beside an ECG, a slow wave.
+
+    `fs` is 0 if it is not known.
+    """
+    signal = signal[np.isfinite(signal).all(axis=1)]
+    if len(signal) < 100:
+        return [False] * signal.shape[1]
+    steps = np.diff(signal, axis=0)
+    usual = np.median(steps, axis=0)
+    counters = (usual > 0) & (np.mean(steps == usual, axis=0) > 0.7)
+    switches = np.array([len(np.unique(channel)) == 2 for channel in signal.T])
+    sharpness = np.where(counters | switches, np.nan, _sharpness(signal, fs))
+    slow = (sharpness < _LEAST_SHARPNESS) & (sharpness > _SHARPNESS_OF_A_QRS).any()
+    return list(counters | switches | slow)
+
+
+def _sharpness(signal: FloatArray, fs: float) -> FloatArray:
+    """The strongest bend within a QRS's width, relative to the range, in the median two seconds."""
+    lag, size = round(_SECONDS_OF_A_BEND * fs), round(_SECONDS_WITH_A_BEAT * fs)
+    if not lag or len(signal) < size:
+        return np.full(signal.shape[1], np.nan)
+    parts = signal[: len(signal) // size * size].reshape(-1, size, signal.shape[1])
+    bends = np.abs(parts[:, 2 * lag :] - 2 * parts[:, lag:-lag] + parts[:, : -2 * lag]).max(axis=1)
+    return np.median(bends / np.ptp(parts, axis=1), axis=0)
 
 
 def _typical_heights(signal: FloatArray, fs: float) -> FloatArray:

@@ -11,7 +11,7 @@ _TIME = re.compile(
     r"|czas|sample interval)(?![a-z])|время|时间|時間|時刻|시간"
 )
 _COUNTER = re.compile(
-    r"(sample|frame|row)s?[\W_]*(n[or]|num(ber)?|id|index|count)?|index|idx|n|n[or]\.?|#|nseq"
+    r"(sample|frame|row)s?[\W_]*(n[or]|num(ber)?|id|index|count)?|index|idx|n|n[or]\.?|#|n?seq(uence)?|(pac?ket[\W_]*)?count(er)?"
 )
 _OTHER_UNIT = re.compile(
     r"mm ?hg|cm ?h2o|k?pa|bpm|1?/min|%|m?g|°.*|deg\w*|ohms?|m/s.*|l/\w+|hz|[hms]+(:[hms]+)+[.,]?\w*"

@@ -9,7 +9,7 @@ from pathlib import Path
 from atrialab._plugins.declare import Method
 from atrialab.errors import InputError
 from atrialab.io._faults import NotARecording, naming
-from atrialab.io._not_read import refuse_companion
+from atrialab.io._not_read import refuse_companion, refuse_unread_format
 from atrialab.io._text import decoded, is_text
 from atrialab.io._wfdb_header import header_of, read_header
 from atrialab.registry import default_registry
@@ -18,10 +18,12 @@ _BYTES_SNIFFED = 8192
 _SIGNATURES = {
     "dicom": rb".{128}DICM",
     "edf": rb"(0 {7}|\xffBIOSEMI).{160}\d\d\D\d\d\D\w{4}\D\d\d\D\d\d\d",
+    "hdf5": rb"\x89HDF\r\n\x1a\n",
     "ishne": rb"ISHNE1\.0",
     "matlab": rb"MATLAB \d\.\d MAT",
     "npy": rb"\x93NUMPY",
     "npz": rb"PK\x03\x04.{26}[^\0]{1,100}?\.npy",
+    "parquet": rb"PAR1[\x00-\x1f]",
     "scp": rb".{16}SCPECG",
     "workbook": rb"PK\x03\x04.{26}(\[Content_Types|_rels/|xl/|docProps/|mimetype)",
 }
@@ -52,6 +54,7 @@ def locate(named: str | os.PathLike[str]) -> tuple[Path, Method, str]:
             start = file.read(_BYTES_SNIFFED)
             if not (signed := _by_signature(start)):
                 refuse_companion(path, start)
+                refuse_unread_format(path, start)
         reader = default_registry().find("reader", signed or _by_text(start, reader)) or reader
     if reader is None and path.suffix.lower() == ".dat":
         raise InputError(f"{path} needs the WFDB header that describes it, {name}.hea; put that beside it")

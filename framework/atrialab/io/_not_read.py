@@ -3,15 +3,74 @@
 import re
 from pathlib import Path
 
+from atrialab.errors import InputError
 from atrialab.io._faults import NotARecording
 from atrialab.io._text import decoded, is_text
 
 _PAPERS = re.compile(
     r"(licen[cs]e|copying|readme|notice|changes|changelog|citation|(sha|md)\d+sums|annotators|dataset_description)"
-    r"(\.(txt|md|rst|json|cff))?|records(-[\w-]+)?",
+    r"(\.(txt|md|rst|json|cff))?|records(-[\w-]+)?"
+    r"|(participants|sub-.*_(events|physioevents|channels|electrodes|scans|sessions))\.tsv(\.gz)?",
     re.IGNORECASE,
 )
 _ANNOTATORS = (".atr", ".qrs", ".ari", ".ecgpuwave", ".pwave", ".q1c", ".q2c", ".qt1", ".pu0", ".pu1")
+# What it is, its endings, how it begins, and the way out.
+_UNREAD = (
+    (
+        "a Biopac AcqKnowledge file",
+        (".acq",),
+        None,
+        "save it there as MATLAB (.mat), or as text with its header",
+    ),
+    (
+        "a LabChart document",
+        (".adicht", ".adidat"),
+        None,
+        "export it there as MATLAB (.mat), or as text with its block header",
+    ),
+    (
+        "an AliveCor Kardia file (ATC)",
+        (".atc",),
+        rb"ALIVE\0\0\0",
+        "convert it to EDF, as with the tool atc2edf",
+    ),
+    (
+        "an MFER file",
+        (".mwf", ".mfer"),
+        rb"@.MFR ",
+        "export it from its viewer as CSV, or convert it to EDF, as with BioSig's save2gdf",
+    ),
+    (
+        "GE CardioSoft's XML",
+        (),
+        rb"[^<]{0,9}(<[?!][^>]*>\s*)*<CardiologyXML",
+        "export it there as a DICOM waveform, or from MUSE as XML",
+    ),
+    (
+        "the index of an Apple Health export",
+        (),
+        rb"[^<]{0,9}<\?xml[^>]*>\s*<!DOCTYPE HealthData",
+        "name a .csv file in the folder electrocardiograms beside it",
+    ),
+    (
+        "a PDF or an image",
+        (),
+        rb"%PDF-|\x89PNG|\xff\xd8\xff[\xe0\xe1]",
+        "export the samples themselves, as a table or as EDF",
+    ),
+)
+
+
+def refuse_unread_format(path: Path, start: bytes) -> None:
+    """Say how to export a recording whose format is known but not read."""
+    ending, is_binary = path.suffix.lower(), not is_text(start)
+    content = start if is_binary else decoded(start).encode()
+    is_table = not is_binary and start.count(b"\n") > 20
+    for what, endings, signature, way_out in _UNREAD:
+        if (ending in endings and not is_table) or (signature and re.match(signature, content, re.DOTALL)):
+            raise InputError(f"it is {what}, which Atrialab does not read; {way_out}")
+    if ending == ".bin" and path.with_suffix(".inf").is_file():
+        raise InputError("it is CardioLab's binary export, which Atrialab does not read; export it as text")
 
 
 def refuse_companion(path: Path, start: bytes) -> None:

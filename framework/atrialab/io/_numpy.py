@@ -11,9 +11,10 @@ import numpy as np
 from atrialab.errors import InputError
 from atrialab.io._arrays import from_array, from_matrix
 from atrialab.io._channels import listed
+from atrialab.io._exports._known import open_variables
 from atrialab.io._faults import parsing, require_size
 from atrialab.io._source import Source
-from atrialab.io._variables import Matrix, flattened, from_variables
+from atrialab.io._variables import Matrix, flattened
 
 
 def open_npy(path: Path) -> Source:
@@ -47,7 +48,7 @@ def open_npz(path: Path) -> Source:
 
     with path.open("rb") as file, parsing("a .npz file"), np.lib.npyio.NpzFile(file) as archive:
         variables = dict(flattened("", dict(members(archive))))
-    source = from_variables(variables)
+    source = open_variables(variables)
     note = f"pickled objects are not safe to load, and left out: {listed(pickled)}; save names as dtype=str"
     return replace(source, notes=[*source.notes, *[note] * bool(pickled)])
 

@@ -35,6 +35,22 @@ def matlab(path: Path) -> Source:
     return open_matlab(path)
 
 
+@reader("hdf5", suffixes=[".h5", ".hdf5"])
+def hdf5(path: Path) -> Source:
+    """HDF5 datasets, with the rate, leads and unit as attributes or beside them."""
+    from atrialab.io._hdf5 import open_hdf5
+
+    return open_hdf5(path)
+
+
+@reader("parquet", suffixes=[".parquet", ".pq"])
+def parquet(path: Path) -> Source:
+    """A Parquet table with a column for each lead. Needs the extra "parquet"."""
+    from atrialab.io._parquet import open_parquet
+
+    return open_parquet(path)
+
+
 @reader("npy", suffixes=[".npy"])
 def npy(path: Path) -> Source:
     """One NumPy array."""
@@ -53,10 +69,10 @@ def npz(path: Path) -> Source:
 
 @reader("table", suffixes=[".csv", ".tsv", ".txt", ".tab", ".asc", ".csv.gz", ".tsv.gz", ".txt.gz"])
 def table(path: Path) -> Source:
-    """Text with a column or a row for each lead, in any usual separator, number format and encoding."""
-    from atrialab.io._tables._table import open_table
+    """Text with a column or a row for each lead, also as laboratory systems and wearables export it."""
+    from atrialab.io._exports._known import open_text
 
-    return open_table(path)
+    return open_text(path)
 
 
 @reader("workbook", suffixes=[".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"])
@@ -86,9 +102,9 @@ def dicom(path: Path) -> Source:
 @reader("scp", suffixes=[".scp"])
 def scp(path: Path) -> Source:
     """SCP-ECG. Needs the extra "vendor"."""
-    from atrialab.io._vendor import open_vendor
+    from atrialab.io._vendor import open_scp
 
-    return open_vendor(path, "SCP-ECG")
+    return open_scp(path)
 
 
 @reader("xml", suffixes=[".xml"])

@@ -23,6 +23,7 @@ _LEAST_LIKELY_HERTZ = 40
 _MOST_HERTZ = 1e6
 _MOST_DAYS = 120
 _SAME_RATE = 1e-3
+_SAMPLES_PROBED = 10_000
 
 
 class Recording:
@@ -56,6 +57,7 @@ class Recording:
             notes = [*source.notes, *self._choose(leads)]
             chosen = [source.channels[column] for column in self._columns]
             notes += self._set_rate(chosen, fs)
+            notes += [source.unit_doubt] * bool(source.unit_doubt and units is None)
             self._scales = np.array([_millivolts_per_value(channel, units) for channel in chosen])
         for note in notes:
             self._warn(note)
@@ -91,15 +93,12 @@ class Recording:
         channels = self._source.channels
         labels = {column: label(channels, column) for column in range(len(channels))}
         try:
-            columns, guessed = ecg_columns(channels)
+            columns, guessed = ecg_columns(channels, self._probe)
         except InputError:
             if wanted is None:
                 raise
             columns, guessed = [], []
-        names, notes = lead_names(
-            [labels[column] for column in columns],
-            lambda: self._fetch(columns, 0, min(5000, _fastest([channels[c] for c in columns]).n_samples)),
-        )
+        names, notes = lead_names([labels[column] for column in columns], lambda: self._probe(columns))
         named = dict(zip(columns, names, strict=True))
         if wanted is not None:
             asked = [wanted] if isinstance(wanted, str) else wanted
@@ -109,10 +108,11 @@ class Recording:
                 raise InputError(f"choose one or more leads that hold samples, from {listed(names)}")
         else:
             others = dict.fromkeys(
-                channel.group if channel.is_ecg is False else labels[column]
+                (channel.is_ecg is False and channel.group) or labels[column]
                 for column, channel in enumerate(channels)
                 if column not in named
             )
+            guessed += [self._source.guess] * bool(self._source.guess)
             notes += guessed + [f"left out as not ECG: {listed(list(others))}; {CHOOSE}"] * bool(others)
         self._columns = columns
         self.leads: tuple[str, ...] = tuple(named.get(column, labels[column]) for column in columns)
@@ -148,6 +148,10 @@ class Recording:
         self.fs: float = float(rate)
         self.n_samples: int = fastest.n_samples
         return notes
+
+    def _probe(self, columns: Sequence[int]) -> FloatArray:
+        fastest = _fastest([self._source.channels[column] for column in columns])
+        return self._fetch(columns, 0, min(_SAMPLES_PROBED, fastest.n_samples))
 
     def _fetch(self, columns: Sequence[int], start: int, stop: int) -> FloatArray:
         channels = [self._source.channels[column] for column in columns]

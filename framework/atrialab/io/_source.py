@@ -47,7 +47,8 @@ class Source:
     """An opened file.
 
     `more_files` are read besides the named one, and each note becomes a warning. `rate_fault` says why what
-    the file tells of its rate is of no use. A table that `lists_labels` is read only if leads are named.
+    the file tells of its rate is of no use. A table that `lists_labels` is read only if leads are named. A
+    `guess` at the leads, and a `unit_doubt`, are notes for a user who has not given them.
     """
 
     channels: Sequence[Channel]
@@ -56,6 +57,8 @@ class Source:
     notes: Sequence[str] = ()
     rate_fault: str = ""
     lists_labels: bool = False
+    guess: str = ""
+    unit_doubt: str = ""
 
     def only(self, kept: Sequence[int]) -> Source:
         return replace(
@@ -92,3 +95,21 @@ def with_gaps(fetch: Fetch, stored: NDArray[np.int64], placed: NDArray[np.int64]
         return signal
 
     return spread
+
+
+def with_missing_rows(source: Source, rows: NDArray[np.int64], missing: NDArray[np.int64]) -> Source:
+    """Before each of the rows, put back as many as are `missing`."""
+    if not len(rows):
+        return source
+    longest, added = max(source.channels, key=lambda channel: channel.n_samples), int(missing.sum())
+    stored = np.array([0, *rows, longest.n_samples])
+    where = f"{rows[0] / longest.fs:g} s" if longest.fs else f"sample {rows[0]:,}"
+    note = f"{added:,} row(s) are absent in {len(rows):,} gap(s), the first at {where}, and read as missing"
+    return replace(
+        source,
+        channels=[
+            replace(each, n_samples=each.n_samples and each.n_samples + added) for each in source.channels
+        ],
+        fetch=with_gaps(source.fetch, stored, stored[:-1] + np.append(0, missing.cumsum())),
+        notes=[*source.notes, note],
+    )

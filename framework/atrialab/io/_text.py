@@ -1,8 +1,17 @@
 """Text in whichever encoding it was saved."""
 
 import codecs
+import gzip
+import io
 import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
+from atrialab.errors import InputError
+
+_BYTES_SNIFFED = 1 << 16
 # Longest first, since UTF-32's mark begins with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -20,7 +29,24 @@ _TELLING = re.compile(
 )
 
 
-def encoding_of(start: bytes) -> str:
+@contextmanager
+def lines_of(path: Path) -> Iterator[Iterator[str]]:
+    """The lines of a text file, which may be compressed with gzip."""
+    with path.open("rb") as file:
+        packed = file.peek(2)[:2] == b"\x1f\x8b"
+        stream = gzip.GzipFile(fileobj=file) if packed else file
+        try:
+            start = stream.read(_BYTES_SNIFFED)
+            if not is_text(start):
+                raise InputError("it is not text, so not a table; check its format and its ending")
+            stream.seek(0)
+            with io.TextIOWrapper(stream, _encoding_of(start), errors="replace") as text:
+                yield (line.rstrip("\n") for line in text)
+        except (EOFError, zlib.error, gzip.BadGzipFile):
+            raise InputError("its gzip compression is truncated or damaged; get a fresh copy") from None
+
+
+def _encoding_of(start: bytes) -> str:
     """The encoding of a text that begins with these bytes."""
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
@@ -36,7 +62,7 @@ def encoding_of(start: bytes) -> str:
 
 
 def decoded(raw: bytes) -> str:
-    return raw.decode(encoding_of(raw), errors="replace")
+    return raw.decode(_encoding_of(raw), errors="replace")
 
 
 def is_text(start: bytes) -> bool:

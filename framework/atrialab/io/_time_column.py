@@ -1,14 +1,16 @@
 """Finds the columns that hold times or count rows, and takes the rate and the gaps from them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from atrialab._lead_names import names_an_ecg_lead
 from atrialab.errors import InputError
+from atrialab.io._channels import is_other_signal
 from atrialab.io._headings import names_a_counter, names_time
-from atrialab.io._source import Channel, Source, with_gaps
+from atrialab.io._source import Channel, Source, with_missing_rows
 from atrialab.io._times import Grid, fit_grid, simplest
 from atrialab.io._units import CLOCK, millivolts_per, seconds_per
 from atrialab.record import FloatArray
@@ -29,6 +31,12 @@ class _Reading:
     grid: Grid | None = None
     notes: list[str] = field(default_factory=list)
     fault: str = ""
+    counts: bool = False
+
+    @property
+    def rank(self) -> tuple[bool, int, float]:
+        """The best is the least. A phone's clock jitters more than its sensor's."""
+        return self.fs is None, len(self.notes), self.grid.doubt if self.grid and self.fs else 0
 
 
 def timed(source: Source) -> Source:
@@ -41,30 +49,55 @@ def timed(source: Source) -> Source:
         return source
     with np.errstate(all="ignore"):
         readings = {column: _read(source, column) for column in clocks}
-    column, best = min(readings.items(), key=lambda pair: (pair[1].fs is None, len(pair[1].notes)))
+    sensors = _rising_sensors(channels, readings)
+    source = replace(
+        source, channels=[replace(c, is_ecg=False) if at in sensors else c for at, c in enumerate(channels)]
+    )
+    if not (readings := {column: reading for column, reading in readings.items() if column not in sensors}):
+        return source
+    column, best = min(readings.items(), key=lambda pair: pair[1].rank)
     length = channels[column].n_samples
-    rest = source.only([other for other in range(len(channels)) if other not in clocks])
+    rest = source.only([other for other in range(len(channels)) if other not in readings])
     fs, stated, fault = best.fs, channels[column].fs, best.fault or source.rate_fault
     if stated and fs and best.grid and not math.isclose(stated, fs, rel_tol=max(0.01, best.grid.doubt)):
         fs, fault = None, f"it says {stated:g} Hz, but its times advance at {fs:g} Hz"
     elif stated or fs:
         fs, fault = stated or fs, ""
         best.notes += [best.fault] * bool(best.fault)
-    fetch, added = rest.fetch, 0
-    if best.grid is not None and len(rows := best.grid.gap_rows):
-        stored, added = np.array([0, *rows, length]), int(best.grid.missing.sum())
-        fetch = with_gaps(fetch, stored, stored[:-1] + np.append(0, best.grid.missing.cumsum()))
-        where = f"{rows[0] / fs:g} s" if fs else f"sample {rows[0]:,}"
-        best.notes.append(
-            f"{added:,} row(s) are absent in {len(rows):,} gap(s), the first at {where}, and read as missing"
-        )
-    return Source(
-        [replace(c, fs=fs, n_samples=length + added if c.n_samples == length else 0) for c in rest.channels],
-        fetch,
-        source.more_files,
-        [*source.notes, *best.notes],
-        fault,
+    rest = replace(
+        rest,
+        channels=[replace(c, fs=fs, n_samples=length * (c.n_samples == length)) for c in rest.channels],
+        notes=[*source.notes, *best.notes],
+        rate_fault=fault,
     )
+    return (
+        with_missing_rows(rest, best.grid.gap_rows, best.grid.missing)
+        if best.grid and rest.channels
+        else rest
+    )
+
+
+def _rising_sensors(channels: Sequence[Channel], readings: dict[int, _Reading]) -> list[int]:
+    """The columns that begin by rising as times do, but are not times by their name, place or course."""
+    named = [at for at in readings if _is_called_time(channels[at]) or names_a_counter(channels[at].name)]
+    told = [fs for fs in (*(readings[at].fs for at in named), *(c.fs for c in channels)) if fs]
+    sensors = []
+    for column, reading in readings.items():
+        channel, grid = channels[column], reading.grid
+        if column in named:
+            continue
+        if (channel.unit and not seconds_per(channel.unit)) or is_other_signal(channel.name):
+            keeps_time = reading.counts and not channel.unit
+        elif reading.counts or grid is None:
+            keeps_time = reading.counts or column == 0
+        elif told and (column > 0 or channel.name):
+            keeps_time = math.isclose(reading.fs or 0, told[0], rel_tol=0.01)
+        else:
+            even = grid.stray < grid.step * max(3, channel.n_samples / 200)
+            keeps_time = even and (column == 0 or not channel.name or reading.fs == round(reading.fs or 0))
+        if not keeps_time:
+            sensors.append(column)
+    return sensors
 
 
 def _is_called_time(channel: Channel) -> bool:
@@ -102,7 +135,7 @@ def _read(source: Source, column: int) -> _Reading:
     channel = source.channels[column]
     seconds, probe = seconds_per(channel.unit), _probe(source, column)
     counts = seconds is None and len(probe) > 1 and np.median(np.diff(probe)) == 1
-    counts = (counts and probe[0] < _MILLISECONDS_SINCE_1970) or (
+    counts = bool(counts and probe[0] < _MILLISECONDS_SINCE_1970) or (
         seconds is None and names_a_counter(channel.name)
     )
     try:
@@ -113,9 +146,9 @@ def _read(source: Source, column: int) -> _Reading:
         )
     except InputError as error:
         # A counter may well wrap around.
-        return _Reading(fault="" if counts else str(error))
+        return _Reading(fault="" if counts else str(error), counts=counts)
     if counts:
-        return _Reading(grid=grid)
+        return _Reading(grid=grid, counts=True)
     notes = []
     if seconds is None:
         fitting = [

@@ -26,7 +26,7 @@ _SECONDS = dict.fromkeys(
 _OTHER_TIMES = {CLOCK: 1.0, "millis": 1e-3, "micros": 1e-6, "秒": 1.0, "毫秒": 1e-3}
 _OTHER_TIMES |= dict.fromkeys(("min", "mins", "minutes"), 60.0) | dict.fromkeys(("h", "hrs", "hours"), 3600.0)
 _UNCALIBRATED = re.compile(
-    r"|-+|\?+|n/?a|none|a\.?u\.?|ad[cu]|lsb|raw|counts?|bits?|(adc )?units?|nu|unknown"
+    r"|-+|\?+|n/?a|none|a\.?u\.?|ad[cu]|lsb|raw|counts?|bits?|(adc )?units?|nu|unknown|arbitrary( units?)?"
 )
 
 

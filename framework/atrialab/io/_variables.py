@@ -1,5 +1,6 @@
 """Finds the recording among the named arrays of a .mat or .npz file."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from atrialab.errors import InputError
 from atrialab.io._channels import is_channel_name, listed
 from atrialab.io._headings import name_and_unit, names_time
 from atrialab.io._source import Channel, Source, side_by_side
+from atrialab.io._text import decoded
 from atrialab.io._time_column import timed
 from atrialab.io._units import millivolts_per, seconds_per
 
@@ -25,6 +27,7 @@ _NAMES = re.compile(
     r"((lead|ch|chan|channel|sig|signal|col|column)s?(name|label)?|label|name|header|description)s?"
 )
 _SIGNAL = re.compile(r"(p|raw)?(sig(nal)?|data|val(ue)?|sample|wave(form)?|lead|record(ing)?|tracing|x|y)s?")
+_GAIN = re.compile(r"(adc)?gains?|scal(e|ing)(factor)?|lsb")
 _COUNTED = re.compile(r"ch(an(nel)?)?\d+")
 _MOST_CHANNELS = 512
 _LEAST_SAMPLES = 16
@@ -86,7 +89,7 @@ def flattened(name: str, value: Any) -> Iterator[tuple[str, Matrix | list[str]]]
         texts = array.ravel()[:_MOST_CHANNELS].tolist()
         yield (
             name,
-            [(text if isinstance(text, str) else text.decode("latin-1")).strip() for text in texts] or [""],
+            [(text if isinstance(text, str) else decoded(text)).strip() for text in texts] or [""],
         )
     elif array.dtype.kind in "iuf":
         yield name, Matrix.of(array)
@@ -120,7 +123,7 @@ def from_variables(variables: Variables) -> Source:
             "leads (MATLAB's tables and objects, and Python's pickles, are not read)"
         )
     chosen = _choose(signals)
-    fs, fault = _rate(numbers, variables, chosen[0] if chosen else "")
+    fs, fault = rate_of(variables, chosen[0] if chosen else "")
     length = signals[chosen[0]].length if chosen else max(matrix.length for matrix in signals.values())
     channels, vectors = [], []
     for path in [*chosen, *(path for path in signals if path not in chosen)]:
@@ -131,8 +134,11 @@ def from_variables(variables: Variables) -> Source:
                 raise
             continue
         headings = _headings(variables, path, len(own), alone=chosen == [path])
+        # In HDF5 each dataset may have a rate of its own.
+        has_attributes = any(other.startswith(f"{path}.") for other in numbers)
+        rate = rate_of(variables, path)[0] if has_attributes else fs
         whole = Channel(
-            "", "", fs, signals[path].length, group=path, is_ecg=None if path in chosen else False
+            "", "", rate, signals[path].length, group=path, is_ecg=None if path in chosen else False
         )
         channels += [replace(whole, name=name, unit=unit) for name, unit in headings]
         vectors += own
@@ -140,7 +146,8 @@ def from_variables(variables: Variables) -> Source:
         if np.prod(long[path].shape) == length == long[path].length:
             channels.append(Channel("time", _heading(path)[1], fs, length))
             vectors += long[path].vectors()
-    return timed(Source(channels, side_by_side(vectors), rate_fault=fault))
+    doubt = _unapplied_gain(variables, chosen[0]) if chosen else ""
+    return timed(Source(channels, side_by_side(vectors), rate_fault=fault, unit_doubt=doubt))
 
 
 def _heading(path: str) -> tuple[str, str]:
@@ -177,24 +184,50 @@ def _choose(signals: Mapping[str, Matrix]) -> list[str]:
     return []
 
 
-def _nearest(paths: Sequence[str], signal: str) -> list[str]:
-    """Those in the signal's own struct or, if there is none, all."""
-    return [path for path in paths if path.rpartition(".")[0] == signal.rpartition(".")[0]] or list(paths)
+def _nearest(paths: Sequence[str], signal: str, variables: Variables) -> list[str]:
+    """The signal's attributes, else those in the nearest struct, else all but another's attributes."""
+    owners = {path: path.rpartition(".")[0] for path in paths}
+    for depth in range(signal.count(".") + 1, -1, -1):
+        if found := [path for path in paths if owners[path] == ".".join(signal.split(".")[:depth])]:
+            return found
+    return [path for path in paths if not isinstance(variables.get(owners[path]), Matrix)]
 
 
 def _texts(variables: Variables, pattern: str | re.Pattern[str], signal: str) -> list[list[str]]:
     paths = [
         p for p, value in variables.items() if isinstance(value, list) and re.fullmatch(pattern, _key(p))
     ]
-    return [value for path in _nearest(paths, signal) if isinstance(value := variables[path], list)]
+    return [
+        value for path in _nearest(paths, signal, variables) if isinstance(value := variables[path], list)
+    ]
 
 
-def _rate(numbers: Mapping[str, Matrix], variables: Variables, signal: str) -> tuple[float | None, str]:
-    small = [path for path, matrix in numbers.items() if np.prod(matrix.shape) <= _MOST_CHANNELS]
+def _small(variables: Variables) -> dict[str, Matrix]:
+    matrices = {path: value for path, value in variables.items() if isinstance(value, Matrix)}
+    return {
+        path: matrix for path, matrix in matrices.items() if 0 < math.prod(matrix.shape) <= _MOST_CHANNELS
+    }
+
+
+def _unapplied_gain(variables: Variables, signal: str) -> str:
+    """Writers differ on whether a gain multiplies or divides, and on whether they have applied it."""
+    small = _small(variables)
+    paths = _nearest([path for path in small if _GAIN.fullmatch(_key(path))], signal, variables)
+    if all(np.all(small[path].take(()) == 1) for path in paths):
+        return ""
+    return (
+        f"its {paths[0].rpartition('.')[2]} is not applied; if its values still need it, give it with "
+        "--units (units= in Python), as in 200/mV or 4.88uV"
+    )
+
+
+def rate_of(variables: Variables, signal: str) -> tuple[float | None, str]:
+    """The rate of the variable at this path, or why what the file says of it is of no use."""
+    small = _small(variables)
     for pattern in (_RATE, _INTERVAL):
-        paths = _nearest([path for path in small if pattern.fullmatch(_key(path))], signal)
+        paths = _nearest([path for path in small if pattern.fullmatch(_key(path))], signal, variables)
         paths = [path for path in paths if re.search("ecg", _key(path))] or paths
-        values = sorted({float(v) for path in paths for v in np.ravel(numbers[path].take(())) if v > 0})
+        values = sorted({float(v) for path in paths for v in np.ravel(small[path].take(())) if v > 0})
         if len(values) > 1 and pattern is _RATE:
             return None, f"it gives several rates ({listed([f'{value:g}' for value in values])})"
         if len(values) == 1 and pattern is _RATE:

@@ -6,6 +6,7 @@ Of what it parses only the leads are taken, so the patient's details stay behind
 import re
 import tempfile
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -15,6 +16,7 @@ import numpy as np
 
 from atrialab.errors import InputError
 from atrialab.io._faults import needing, parsing
+from atrialab.io._scp import renumbered
 from atrialab.io._source import Channel, Source, side_by_side
 from atrialab.io._text import decoded
 from atrialab.record import FloatArray
@@ -44,11 +46,22 @@ def open_xml(path: Path) -> Source:
         raise InputError(
             "it is not an HL7 aECG, GE MUSE or Philips XML file; export it as one, or as a table"
         )
+    return _open_copy(path, text.encode(), _FORMATS_BY_ROOT[root[1]])
+
+
+def open_scp(path: Path) -> Source:
+    if not (copies := renumbered(path.read_bytes())):
+        return open_vendor(path, "SCP-ECG")
+    with suppress(InputError):
+        return _open_copy(path, copies[0], "SCP-ECG")
+    return _open_copy(path, copies[1], "SCP-ECG")
+
+
+def _open_copy(path: Path, content: bytes, form: str) -> Source:
     with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, path.name)
-        copy.write_text(text, encoding="utf-8")
+        (copy := Path(folder, path.name)).write_bytes(content)
         try:
-            return open_vendor(copy, _FORMATS_BY_ROOT[root[1]])
+            return open_vendor(copy, form)
         except InputError as error:
             raise InputError(re.sub(rf"{re.escape(folder)}[\\/]?", "", str(error))) from None
 

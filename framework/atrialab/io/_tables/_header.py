@@ -14,7 +14,7 @@ from atrialab.io._units import CLOCK, millivolts_per, seconds_per
 
 _LINES_SEARCHED = 8
 # One heading among others that only spaces separate: "Lead II (mV)".
-_SPACED_HEADING = r"(?i)(?:(?:ecg|ekg|elapsed) (?=[ivat\dl]))?(?:lead )?[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?"
+_SPACED_HEADING = r"(?i)(?:(?:ecg|ekg|elapsed) (?=[-ivat\dl]))?(?:lead )?[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?"
 _DETAIL = re.compile(r"(?i)^(patient|name|subject|proband|id\b|dob|born|mrn|date of birth)|[:=]")
 
 

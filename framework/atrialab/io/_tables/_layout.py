@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile, zip_longest
 
-from atrialab._lead_names import names_an_ecg_lead, spells_an_ecg_lead
+from atrialab._lead_names import names_an_ecg_lead, spells_an_ecg_lead, standard_name
 from atrialab.errors import InputError
 from atrialab.io._faults import NotARecording
-from atrialab.io._headings import is_unit
+from atrialab.io._headings import is_unit, name_and_unit, names_time
 from atrialab.io._tables._cells import SPACES, holds_whole_numbers, is_remark, kind, split
 
 # A table of one column is split at a sign that it cannot hold.
@@ -68,12 +68,30 @@ def find_layout(lines: Sequence[str], separator: str) -> Layout:
     widths = sorted(max(at for at, cell in enumerate(row) if cell != "text") + 1 for row in sample)
     filled = [at + 1 for at, usual in enumerate(kinds) if usual in _VALUES]
     least_width = min(widths[len(widths) // 2], max(filled, default=1))
+    if ragged := _ragged(lines, separator):
+        least_width = min(least_width, ragged[0])
+        kinds += ("missing",) * (ragged[1] - len(kinds))
     first = _first_line(lines, separator, kinds, least_width)
     rows = [split(line, separator) for line in lines[first:] if not is_remark(line)]
     columns = list(zip_longest(*rows, fillvalue=""))
     whole = (at < len(columns) and holds_whole_numbers(columns[at], separator) for at in range(len(kinds)))
     numbered = kinds[0] != "number" or _counts_up([row[0] for row in rows[:_CLEAN_RUN]])
     return Layout(separator, first, kinds, tuple(whole), least_width, numbered)
+
+
+def _ragged(lines: Sequence[str], separator: str) -> tuple[int, int] | None:
+    """The least and the most cells of a row, if many rows leave off what follows the leads."""
+    if separator in (SPACES, ONE_COLUMN):
+        return None
+    widths = sorted(line.count(separator) + 1 for line in lines[len(lines) // 2 :] if separator in line)
+    least = widths[len(widths) // 10] if widths else 0
+    for line in lines[:_LINES_SAMPLED]:
+        if 0 < least <= line.count(separator):
+            names = [name_and_unit(cell)[0] for cell in split(line.rstrip(f"{separator} "), separator)]
+            named = any(spells_an_ecg_lead(name) or names_time(name) for name in names[:least])
+            if named and len(names) > least and not any(map(standard_name, names[least:])):
+                return least, len(names)
+    return None
 
 
 def _sample(lines: Sequence[str]) -> list[str]:

@@ -24,8 +24,7 @@ _UNIT = re.compile(
     r"\W+([^\W\d]+)(?![\w/])|[(\[]([^\W\d]+)[)\]]\W*$"
 )
 _NAMES = re.compile(
-    r"(?:^\W*(?:labels?|leads?|channels?|channel ?(?:titles?|names?)|columns?|ableitung)\s*[:=,;\t]+"
-    r'|"column": \[)([^\]]*)',
+    r"^\W*(?:labels?|leads?|channels?|channel ?(?:titles?|names?)|columns?|ableitung)\s*[:=,;\t]+([^\]]*)",
     re.IGNORECASE,
 )
 

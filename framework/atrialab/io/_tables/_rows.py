@@ -24,6 +24,7 @@ class Rows:
 
     def __init__(self, layout: Layout, place: Callable[[int, int], str], has_times: bool) -> None:
         self.faults: dict[int, str] = {}
+        self.width = len(layout.kinds)
         self._layout, self._place, self._has_times = layout, place, has_times
         self._line = layout.first_line
         self._parsers: list[Callable[[str], float]] = [
@@ -59,6 +60,8 @@ class Rows:
         }
         if layout.separator != "," and "," in text:
             lines = text.replace(",", ".").split("\n")
+        if layout.separator != SPACES and layout.least_width < self.width:
+            lines = [self._padded(line) for line in lines]
         delimiter = None if layout.separator == SPACES else layout.separator
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -70,6 +73,12 @@ class Rows:
         complete = block.shape == (len(lines) - lines.count(""), len(self._parsers))
         # Converters let an empty row pass, which needs a closer look.
         return block if complete and not np.isnan(block).all(axis=1).any() else None
+
+    def _padded(self, line: str) -> str:
+        """With the cells that a row may leave off."""
+        cells = line.count(self._layout.separator) + 1
+        whole = line and cells >= self._layout.least_width
+        return line + self._layout.separator * (self.width - cells) if whole else line
 
     def _slowly(self, line_number: int, line: str) -> list[list[float]]:
         if is_remark(line):

@@ -1,16 +1,9 @@
 """From the lines of a table to a source."""
 
-import gzip
-import io
 import re
-import tempfile
-import threading
-import weakref
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice, zip_longest
-from pathlib import Path
 
 import numpy as np
 
@@ -24,54 +17,18 @@ from atrialab.io._tables._header import find_headings
 from atrialab.io._tables._layout import find_layout, find_separator
 from atrialab.io._tables._preamble import mentioned_rate, stated_rate
 from atrialab.io._tables._rows import Rows
-from atrialab.io._text import encoding_of, is_text
+from atrialab.io._tables._spool import Spool
 from atrialab.io._time_column import timed
 from atrialab.io._units import CLOCK
 from atrialab.record import FloatArray
 
-_BYTES_SNIFFED = 1 << 16
 _LINES_OF_THE_HEAD = 1000
 _MOST_HEAD_LINES = 200_000
-_CELLS_AT_ONCE = 1 << 17
-_BYTES_IN_MEMORY = 1 << 25
 _MOST_COLUMNS_OF_A_SHORT_TABLE = 32
 
 
-class _Spool:
-    """The parsed numbers: in memory while they are few, and then in a nameless temporary file."""
-
-    def __init__(self, width: int) -> None:
-        self.length, self._width, self._lock = 0, width, threading.Lock()
-        self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115 (lives as long as self)
-        weakref.finalize(self, self._file.close)
-
-    def add(self, block: FloatArray) -> None:
-        self._file.write(block.tobytes())
-        self.length += len(block)
-
-    def rows(self, start: int, stop: int) -> FloatArray:
-        with self._lock:
-            self._file.seek(8 * self._width * start)
-            return np.frombuffer(self._file.read(8 * self._width * (stop - start))).reshape(-1, self._width)
-
-
-def open_table(path: Path) -> Source:
-    with path.open("rb") as file:
-        packed = file.peek(2)[:2] == b"\x1f\x8b"
-        stream = gzip.GzipFile(fileobj=file) if packed else file
-        try:
-            start = stream.read(_BYTES_SNIFFED)
-            if not is_text(start):
-                raise InputError("it is not text, so not a table; check its format and its ending")
-            stream.seek(0)
-            with io.TextIOWrapper(stream, encoding_of(start), errors="replace") as text:
-                return read_lines(line.rstrip("\n") for line in text)
-        except (EOFError, zlib.error, gzip.BadGzipFile):
-            raise InputError("its gzip compression is truncated or damaged; get a fresh copy") from None
-
-
 def read_lines(lines: Iterator[str], separator: str | None = None) -> Source:
-    head = _rejoined(_head(lines))
+    head = _rejoined(head_of(lines))
     separator = separator or find_separator(head)
     widths = [len(split(line, separator)) for line in head if not is_remark(line)]
     if (
@@ -82,7 +39,7 @@ def read_lines(lines: Iterator[str], separator: str | None = None) -> Source:
     return _read_columns(head, lines, separator)
 
 
-def _head(lines: Iterator[str]) -> list[str]:
+def head_of(lines: Iterator[str]) -> list[str]:
     """Enough lines to show the layout, even if the recording begins with its electrodes off."""
     head: list[str] = []
     while block := list(islice(lines, _LINES_OF_THE_HEAD)):
@@ -131,32 +88,14 @@ def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: 
     above = head[: layout.first_line]
     headings = find_headings(above, layout)
     rows = Rows(layout, place, any(names_time(name) or unit == CLOCK for name, unit in headings))
-    spool = _Spool(len(headings))
-    lines = chain(head[layout.first_line :], rest)
-    filled = np.zeros(len(headings), bool)
-    fs = stated_rate(above)
-    named = zip(headings, layout.kinds, strict=True)
-    may_list_labels = (
-        "text" in layout.kinds
-        and not fs
-        and not any(usual == "number" and is_channel_name(name) for (name, _), usual in named)
-    )
     try:
-        while block := list(islice(lines, _CELLS_AT_ONCE // len(headings) + 1)):
-            spool.add(values := rows.parse(block))
-            filled |= ~np.isnan(values).all(axis=0)
+        spool = Spool(rows, chain(head[layout.first_line :], rest))
     except InputError:
         # Cells of several lines break its rows.
         if "text" in layout.kinds and sum(map(str.isalpha, text := "".join(head))) > len(text) / 2:
             raise NotARecording("it is a table of labels, not a recording") from None
         raise
-
-    def fetch(columns: Sequence[int], start: int, stop: int) -> FloatArray:
-        for column in columns:
-            if column in rows.faults:
-                raise InputError(rows.faults[column])
-        return spool.rows(start, stop).take(columns, axis=1)
-
+    fs = stated_rate(above)
     channels = [
         Channel(name, unit, fs, spool.length if usual != "text" else 0)
         for (name, unit), usual in zip(headings, layout.kinds, strict=True)
@@ -165,10 +104,12 @@ def _read_columns(head: list[str], rest: Iterable[str], separator: str, titles: 
     kept = [
         at
         for at, (name, _) in enumerate(headings)
-        if filled[at] or is_channel_name(name) or (name and layout.kinds[at] == "text")
+        if spool.filled[at] or is_channel_name(name) or (name and layout.kinds[at] == "text")
     ]
-    source = timed(Source(channels, fetch, notes=rows.notes()).only(kept))
-    if may_list_labels and not any(channel.fs for channel in source.channels):
+    source = timed(Source(channels, spool.fetch, notes=rows.notes()).only(kept))
+    if "text" in layout.kinds and not any(
+        channel.fs or (channel.n_samples and is_channel_name(channel.name)) for channel in source.channels
+    ):
         source = replace(source, lists_labels=not _holds_a_signal(spool.rows(0, _LINES_OF_THE_HEAD)))
     if all(channel.fs is None for channel in source.channels) and (fs := mentioned_rate(above)):
         note = (

@@ -1,0 +1,1 @@
+"""The layouts that recorders and their programs export. Each is known by its content."""
