@@ -91,7 +91,7 @@ def test_patient_details_reach_no_output(cli, save, case, mark, tmp_path):
     ecg = save(case.record, comments=["Name: Quenby Xanthos", "Born: 1961-07-23"], base_datetime=born)
     _, out, err = cli("analyze", ecg, "-m", PIPELINE, "--mark", mark, "--figure", "svg")
     texts = [out, err, *(file.read_text("latin-1") for file in (tmp_path / "out").iterdir())]
-    assert len(texts) == 8
+    assert len(texts) == 13
     assert not any(re.search("Xanthos|1961-07|07/1961|04:05:06", text) for text in texts)
 
 

@@ -14,7 +14,7 @@ from atrialab.io import Recording
 pytestmark = pytest.mark.filterwarnings("ignore::atrialab.AtrialabWarning")
 
 TOYS = ("--plugin", Path(__file__).with_name("block_methods.py"))
-EXACT = (*TOYS, "-m", "unchanged+unsteady", "--no-preprocess")
+EXACT = (*TOYS, "-m", "unchanged+unsteady", "--no-preprocess", "--jobs", 1)
 
 
 @pytest.fixture(autouse=True)
@@ -66,7 +66,7 @@ def test_blocks_agree_with_one_piece(analyze, save, case):
 @pytest.mark.parametrize("method", ["matched", "combiner+threshold+spectral", "sumer+threshold"])
 def test_one_mark_serves_every_block(analyze, save, case, method):
     ecg, mark = save(case.record), next(mark for mark in case.marks if mark[0] > 130)
-    account = analyze(ecg, "-m", method, "--mark", "{}:{}".format(*mark))
+    account = analyze(ecg, "--jobs", 1, "-m", method, "--mark", "{}:{}".format(*mark))
     whole = atrialab.detect(case.record, method.removesuffix("+spectral"), marks=[mark])
     found, expected = (count_waves(case.truth.times, times).f1 for times in (account["times"], whole.times))
     assert found > max(expected - 0.03, 0.5)
@@ -75,7 +75,10 @@ def test_one_mark_serves_every_block(analyze, save, case, method):
 
 
 def test_blocks_keep_within_a_methods_limit(analyze, save, pulses):
-    assert len(analyze(save(atrialab.Record(pulses, 100)), *TOYS, "-m", "short-blocks")["times"]) == 30
+    assert (
+        len(analyze(save(atrialab.Record(pulses, 100)), *TOYS, "-m", "short-blocks", "--jobs", 1)["times"])
+        == 30
+    )
 
 
 @pytest.mark.parametrize(

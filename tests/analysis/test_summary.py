@@ -4,19 +4,11 @@ import wfdb
 from scipy.signal import butter, sosfiltfilt, welch
 
 import atrialab
-from atrialab._pipeline.resolve import parse_pipeline
-from atrialab.analysis._analyze import Destination, analyze
-from atrialab.analysis._blocks import Recipe
-from atrialab.analysis._defaults import default_pipeline
-from atrialab.analysis._part import Part
-from atrialab.analysis._progress import Progress
-from atrialab.analysis._text import describe
 from atrialab.datasets import RHYTHMS, entries, simulate
-from atrialab.io import open_recording
 
 pytestmark = pytest.mark.filterwarnings("ignore::atrialab.AtrialabWarning")
 
-WAVES_ALONE = parse_pipeline("detector:auto")
+WAVES_ALONE = "detector:auto"
 CONDUCTION = {
     **dict.fromkeys(["complete-block", "ventricular-tachycardia"], "dissociated"),
     **dict.fromkeys(["avnrt", "junctional"], "retrograde"),
@@ -34,17 +26,6 @@ PLAIN = [
 ]
 
 
-@pytest.fixture
-def account_of(tmp_path):
-    def run(record, pipeline=None):
-        recipe = Recipe(pipeline or default_pipeline(marked=False))
-        return analyze(
-            Part.between(open_recording(record)), recipe, Destination(tmp_path, figures=()), Progress()
-        )
-
-    return run
-
-
 @pytest.fixture(scope="module")
 def ludb(data):
     return {entry.name: entry for entry in entries("ludb", data / "ludb", unannotated=True)}
@@ -59,17 +40,17 @@ def knowing(case, rhythm):
 
     @atrialab.detector("truth")
     def truth(record):
-        spans = {rhythm: [(0, record.duration)]}
-        return atrialab.Detection(case.truth.times, case.truth.onsets, case.truth.offsets, details=spans)
+        spans = [(0, record.duration, rhythm if rhythm in ("flutter", "fibrillation") else "organised")]
+        return atrialab.Detection(case.truth.times, case.truth.onsets, case.truth.offsets, rhythms=spans)
 
-    return parse_pipeline(truth)
+    return truth
 
 
 @pytest.mark.parametrize("rhythm", RHYTHMS)
-def test_true_waves_give_the_true_summary(account_of, rhythm):
+def test_true_waves_give_the_true_summary(rhythm):
     for seed in range(3):
         case = simulate(rhythm, fs=250, seed=seed)
-        summary, truth = account_of(case.record, knowing(case, rhythm))["summary"], case.truth
+        summary, truth = atrialab.analyze(case.record, knowing(case, rhythm)).summary, case.truth
         assert summary["ventricular_rate"] == pytest.approx(rate_of(truth.beats), rel=0.04)
         expected = CONDUCTION.get(rhythm, "conducted")
         if rhythm == "junctional" and summary["conduction"] == "conducted":
@@ -87,19 +68,19 @@ def test_true_waves_give_the_true_summary(account_of, rhythm):
 
 
 @pytest.mark.parametrize("rhythm", PLAIN)
-def test_the_default_summarises_each_rhythm(account_of, rhythm):
+def test_the_default_summarises_each_rhythm(rhythm):
     case = simulate(rhythm, seed=2)
-    summary = account_of(case.record, WAVES_ALONE)["summary"]
+    summary = atrialab.analyze(case.record, WAVES_ALONE).summary
     assert summary["conduction"] == CONDUCTION.get(rhythm, "conducted")
     if rhythm != "fibrillation":
         assert summary["atrial_rate"] == pytest.approx(rate_of(case.truth.times), rel=0.1)
 
 
 @pytest.mark.parametrize(("rhythm", "rate"), [("flutter", 240), ("flutter", 320), ("fibrillation", 400)])
-def test_the_dominant_frequency(account_of, rhythm, rate):
-    account = account_of(simulate(rhythm, rate=rate, seed=2).record)
-    assert account["summary"][f"{rhythm}_frequency"] == pytest.approx(rate / 60, rel=0.08)
-    assert "dominant frequency" in describe(account) and "PR interval" not in describe(account)
+def test_the_dominant_frequency(rhythm, rate):
+    account = atrialab.analyze(simulate(rhythm, rate=rate, seed=2).record)
+    assert account.summary[f"{rhythm}_frequency"] == pytest.approx(rate / 60, rel=0.08)
+    assert "dominant frequency" in str(account) and "PR interval" not in str(account)
 
 
 def test_the_dominant_frequency_is_that_of_the_electrodes_in_the_coronary_sinus(analyze, data):
@@ -115,17 +96,17 @@ def test_the_dominant_frequency_is_that_of_the_electrodes_in_the_coronary_sinus(
 
 
 @pytest.mark.parametrize("name", ["1", "5", "7", "13"])
-def test_the_pr_interval_is_the_cardiologists(account_of, ludb, data, name):
+def test_the_pr_interval_is_the_cardiologists(ludb, data, name):
     case, marks = ludb[name].load(), wfdb.rdann(str(data / "ludb/data" / name), "ii")
     onsets = marks.sample[np.flatnonzero(np.equal(marks.symbol, "N")) - 1] / case.record.fs
     annotated = np.median([onsets[onsets > onset][0] - onset for onset in case.truth.onsets])
-    summary = account_of(case.record, WAVES_ALONE)["summary"]
+    summary = atrialab.analyze(case.record, WAVES_ALONE).summary
     assert summary["pr_interval"] == pytest.approx(annotated, abs=0.025) and summary["blocked_waves"] == 0
 
 
-def test_real_complete_block_has_no_pr_interval(account_of, ludb):
-    account = account_of(ludb["111"].load().record, WAVES_ALONE)
-    assert account["summary"]["pr_interval"] is None and "dissociated" in describe(account)
+def test_real_complete_block_has_no_pr_interval(ludb):
+    account = atrialab.analyze(ludb["111"].load().record, WAVES_ALONE)
+    assert account.summary["pr_interval"] is None and "dissociated" in str(account)
 
 
 def test_real_blocked_waves_are_the_annotated_ones(analyze, data):

@@ -9,19 +9,22 @@ from typing import Any
 
 from atrialab._pipeline.marks import MarksSpec
 from atrialab._pipeline.prepare import PreprocessSpec
-from atrialab._pipeline.resolve import Pipeline, PipelineSpec, parse_pipeline, require_complete
-from atrialab._viewer.viewer import Viewer, can_interact
-from atrialab.analysis._blocks import Recipe, run_block
-from atrialab.analysis._defaults import MARKED, UNMARKED, beside, name_of
+from atrialab._pipeline.resolve import Pipeline, PipelineSpec, parse_pipeline
+from atrialab._viewer.viewer import Stop, Viewer, can_interact
+from atrialab.analysis._analysis import Analysis
+from atrialab.analysis._analyze import analyze_part
+from atrialab.analysis._blocks import Answer, read_block, run_block
 from atrialab.analysis._part import Part
+from atrialab.analysis._recipe import MARKED, UNMARKED, Recipe, beside, chosen_pipeline, name_of
 from atrialab.analysis._saved_marks import load_marks, save_marks
-from atrialab.analysis._text import counted
+from atrialab.analysis._text import episode_in_words
+from atrialab.analysis._tracing import Tracing
 from atrialab.errors import AtrialabError, AtrialabWarning
 from atrialab.io import open_recording
+from atrialab.io._write_text import counted
 from atrialab.io._write_wfdb import record_name
 from atrialab.record import Marks
 from atrialab.registry import default_registry
-from atrialab.report._figure_scene import Scene
 
 # A longer part is analysed around the view only, so that an update stays immediate.
 _LONGEST_WHOLE = 240.0
@@ -58,7 +61,7 @@ def view(
     from matplotlib import pyplot
 
     part = Part.between(open_recording(record, fs))
-    pipeline = None if method is None else parse_pipeline(method)
+    pipeline = None if method is None else chosen_pipeline(method, {}, marked=False)
     viewer = Session(part, marks_file(Path("out"), part), pipeline, preprocess, seed).open(marks)
     if can_interact():
         pyplot.show()
@@ -80,11 +83,11 @@ class Session:
     ) -> None:
         self._part, self._file = part, file
         self.elsewhere: Marks = ()
+        self._analysed: tuple[tuple[str, Marks], dict[str, list[Stop]]] | None = None
         self._recipe = Recipe(Pipeline(()), (), preprocess, seed)
         self._pipelines = {name: parse_pipeline(name) for name in _offered()}
         self._first = None if pipeline is None else name_of(pipeline)
         if pipeline is not None:
-            require_complete(pipeline)
             self._pipelines[name_of(pipeline)] = pipeline
         self.title, self.span, self.methods = (
             part.recording.name or "record",
@@ -104,16 +107,14 @@ class Session:
         # Whatever is wrong with the file or the settings shows here, as an error and before any window.
         stretch = self._stretch(start, start)
         if isinstance(checked, str):
-            block = run_block(
-                self._part, stretch, replace(self._recipe, pipeline=self._pipelines[MARKED], marks=checked)
-            )
+            block = self._run(stretch, self._pipelines[MARKED], checked)
             if block.refusal:
                 raise block.refusal
             checked = tuple(
-                (low + block.scene.origin, high + block.scene.origin) for low, high in block.scene.marks
+                (low + block.tracing.origin, high + block.tracing.origin) for low, high in block.tracing.marks
             )
         else:
-            run_block(self._part, stretch, self._recipe)
+            self._run(stretch, Pipeline(()), ())
         return Viewer(self, self._first or (MARKED if checked else UNMARKED), checked)
 
     def with_mark(self, method: str, marks: Marks) -> tuple[str, Marks]:
@@ -121,33 +122,45 @@ class Session:
         assert not isinstance(checked, str)
         return method if self._pipelines[method].takes("marks") else MARKED, checked
 
-    def solve(self, method: str, marks: Marks, start: float, end: float) -> tuple[Scene, str]:
+    def solve(self, method: str, marks: Marks, start: float, end: float) -> tuple[Tracing, str]:
         pipeline, stretch = self._pipelines[method], self._stretch(start, end)
         with warnings.catch_warnings(action="ignore"):
             try:
                 if pipeline.needs("marks") and not marks:
                     raise AtrialabError("Drag over one atrial wave to mark it")
-                scene = self._scene(pipeline, marks, stretch)
-                return scene, _verdict(scene, stretch != self._part)
+                tracing = self._tracing(pipeline, marks, stretch)
+                return tracing, _verdict(tracing, stretch != self._part)
             except Exception as error:
-                # A plugin's crash must not take the window, and the marks, with it.
-                message = str(error) if isinstance(error, AtrialabError) else f"{method} crashed: {error!r}"
-                return run_block(self._part, stretch, self._recipe).scene, message
+                return self._run(stretch, Pipeline(()), ()).tracing, _fault(method, error)
+
+    def stops(self, method: str, marks: Marks) -> dict[str, list[Stop]]:
+        if self._analysed is None or self._analysed[0] != (method, marks):
+            recipe = replace(self._recipe, pipeline=self._pipelines[method], marks=marks, only_summary=True)
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    self._analysed = (method, marks), _stops(analyze_part(self._part, recipe))
+            except Exception as error:
+                raise AtrialabError(_fault(method, error)) from error
+        return self._analysed[1]
 
     def save(self, marks: Marks) -> Path:
         save_marks(self._file, self.title, tuple(sorted(marks + self.elsewhere)), self._part.recording.files)
         return self._file
 
-    def _scene(self, pipeline: Pipeline, marks: Marks, stretch: Part) -> Scene:
+    def _tracing(self, pipeline: Pipeline, marks: Marks, stretch: Part) -> Tracing:
         choices = [pipeline]
         if pipeline.takes("marks") and marks and not pipeline.separator:
             # The source is what tells a user whether the mark is a good one.
             choices = [beside(_MARKED_SOURCE, pipeline), beside(UNMARKED, pipeline), pipeline]
         for choice in choices:
-            block = run_block(self._part, stretch, replace(self._recipe, pipeline=choice, marks=marks))
+            block = self._run(stretch, choice, marks)
             if block.refusal is None:
-                return block.scene
+                return block.tracing
         raise AtrialabError(str(block.refusal))
+
+    def _run(self, stretch: Part, pipeline: Pipeline, marks: Marks | str) -> Answer:
+        recipe = replace(self._recipe, pipeline=pipeline, marks=marks)
+        return run_block(read_block(self._part, stretch, recipe), recipe)
 
     def _stretch(self, start: float, end: float) -> Part:
         whole = self._part.duration <= _LONGEST_WHOLE
@@ -161,10 +174,23 @@ def _offered() -> list[str]:
     return list(dict.fromkeys([UNMARKED, MARKED, *paired, *alone]))
 
 
-def _verdict(scene: Scene, partial: bool) -> str:
-    if scene.detection is None:
+def _fault(method: str, error: Exception) -> str:
+    """A plugin's crash must not take the window, and the marks, with it."""
+    return str(error) if isinstance(error, AtrialabError) else f"{method} crashed: {error!r}"
+
+
+def _stops(found: Analysis) -> dict[str, list[Stop]]:
+    waves = found._findings.waves
+    return {
+        "episode": [Stop(episode.start, episode_in_words(episode)) for episode in found._episodes],
+        "blocked wave": [Stop(time, f"at {time:.2f} s") for time in waves["time"][waves["blocked"] == 1]],
+    }
+
+
+def _verdict(tracing: Tracing, partial: bool) -> str:
+    if tracing.detection is None:
         return "No detector"
-    end = scene.origin + scene.record.duration
-    where = f" from {scene.origin:.0f} to {end:.0f} s" if partial else ""
-    reason = scene.detection.details["reason"]
-    return counted(len(scene.detection.times), "wave") + where + (f": {reason}" if reason else "")
+    end = tracing.origin + tracing.record.duration
+    where = f" from {tracing.origin:.0f} to {end:.0f} s" if partial else ""
+    reason = tracing.detection.reason
+    return counted(len(tracing.detection.times), "wave") + where + (f": {reason}" if reason else "")

@@ -7,14 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from atrialab._viewer.window import Window
+from atrialab._viewer.window import Controls, Window
+from atrialab.analysis._tracing import SECONDS_SHOWN, Tracing
 from atrialab.errors import AtrialabError
 from atrialab.record import Marks
-from atrialab.report._figure import SECONDS_SHOWN
-from atrialab.report._figure_scene import Scene
-from atrialab.report._figure_strip import Strip, lead_spacing
+from atrialab.report._strip import Strip, lead_spacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,6 +21,13 @@ if TYPE_CHECKING:
 _WIDTHS = (0.2, 120.0)
 _GAINS = (1 / 16, 32.0)
 _STILL_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
+
+
+class Stop(NamedTuple):
+    """A moment that a key steps to."""
+
+    time: float
+    description: str
 
 
 class Model(Protocol):
@@ -34,8 +40,11 @@ class Model(Protocol):
     def with_mark(self, method: str, marks: Marks) -> tuple[str, Marks]:
         """A method that takes marks, and the marks sorted and merged. A bad one raises an AtrialabError."""
 
-    def solve(self, method: str, marks: Marks, start: float, end: float) -> tuple[Scene, str]:
-        """A scene that covers the span, and a line on how the method fared."""
+    def solve(self, method: str, marks: Marks, start: float, end: float) -> tuple[Tracing, str]:
+        """A tracing that covers the span, and a line on how the method fared."""
+
+    def stops(self, method: str, marks: Marks) -> dict[str, list[Stop]]:
+        """Each "episode" and each "blocked wave" of the whole span, in order. May raise an AtrialabError."""
 
     def save(self, marks: Marks) -> Path:
         """Store the marks, and say where."""
@@ -80,7 +89,19 @@ class Viewer:
         first, last = model.span
         focus = marks[0][0] if marks and marks[0][1] > first + SECONDS_SHOWN else first
         self._start, self._end = self._bounded(focus - SECONDS_SHOWN / 2, focus + SECONDS_SHOWN / 2)
-        self._window = Window(self, model.title, model.methods, (first, last))
+        self._stop: tuple[tuple[float, float], str, Stop] | None = None
+        controls = Controls(
+            add_mark=self._add_mark,
+            remove_mark=self._remove_mark,
+            clear=lambda: self._set_marks(()),
+            undo=self._undo,
+            save=self._save,
+            choose=self._choose,
+            show=self._show,
+            magnify=self._magnify,
+            step=self._step,
+        )
+        self._window = Window(controls, model.title, model.methods, (first, last))
         self.figure: Figure = self._window.figure
         self._strip = Strip(self._window.leads, self._window.source)
         self._solve()
@@ -133,9 +154,31 @@ class Viewer:
         self._gain = min(max(self._gain * factor, _GAINS[0]), _GAINS[1])
         self._draw()
 
+    def _step(self, kind: str, forward: bool) -> None:
+        self._window.say(f"Finding each {kind}…", at_once=True)
+        try:
+            stops = self._model.stops(self.method, self.marks)[kind]
+        except AtrialabError as error:
+            self._window.say(str(error))
+            return
+        view, half = (self._start, self._end), (self._end - self._start) / 2
+        # Near the ends the view cannot centre on a stop, so the last one is remembered until the view moves.
+        if self._stop and self._stop[0] == view:
+            here = self._stop[2] if self._stop[1] == kind else Stop(self._stop[2].time, "")
+        else:
+            here = Stop(self._start - 1e-6 if forward else self._end, "")
+        ahead = [stop for stop in sorted(stops) if (stop > here if forward else stop < here)]
+        if not ahead:
+            self._window.say(f"No {('later ' if forward else 'earlier ') * bool(stops)}{kind}")
+            return
+        stop = ahead[0 if forward else -1]
+        self._show(stop.time - half, stop.time + half)
+        self._stop = (self._start, self._end), kind, stop
+        self._window.say(f"{kind.capitalize()} {stops.index(stop) + 1} of {len(stops)}: {stop.description}")
+
     def _show(self, start: float, end: float) -> None:
         self._start, self._end = self._bounded(start, end)
-        origin, record = self._scene.origin, self._scene.record
+        origin, record = self._tracing.origin, self._tracing.record
         slack = 1 / record.fs
         if origin - slack <= self._start and self._end <= origin + record.duration + slack:
             self._draw()
@@ -149,19 +192,19 @@ class Viewer:
         return left, left + width
 
     def _solve(self) -> None:
-        scene, verdict = self._model.solve(self.method, self.marks, self._start, self._end)
-        marks = tuple((start - scene.origin, end - scene.origin) for start, end in self.marks)
-        self._scene = replace(scene, marks=marks)
-        # Taken once for the scene, so that the leads keep their size while the view moves.
-        self._spacing = lead_spacing(scene.record.signal)
-        self._window.show_method(self.method, scene.separation.method if scene.separation else None)
+        tracing, verdict = self._model.solve(self.method, self.marks, self._start, self._end)
+        marks = tuple((start - tracing.origin, end - tracing.origin) for start, end in self.marks)
+        self._tracing = replace(tracing, marks=marks)
+        # Taken once for the tracing, so that the leads keep their size while the view moves.
+        self._spacing = lead_spacing(tracing.record.signal)
+        self._window.show_method(self.method, tracing.separation.method if tracing.separation else None)
         self._window.say(verdict)
         self._draw()
 
     def _draw(self) -> None:
         leads, earlier = self._window.leads, self._all_leads
         chosen = leads.get_ylim()
-        self._strip.draw(self._scene, self._start, self._end, self._spacing / self._gain)
+        self._strip.draw(self._tracing, self._start, self._end, self._spacing / self._gain)
         self._all_leads = leads.get_ylim()
         if self._all_leads == earlier:
             # The toolbar may have zoomed in on a few leads.

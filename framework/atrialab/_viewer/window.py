@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from atrialab.report._figure_scene import printable
-from atrialab.report._figure_strip import MARK_COLOUR, WAVE_COLOUR
+from atrialab.io._write_text import printable
+from atrialab.report._strip import MARK_COLOUR, WAVE_COLOUR
 
 if TYPE_CHECKING:
     from matplotlib.backend_bases import KeyEvent, MouseEvent
-
-    from atrialab._viewer.viewer import Viewer
 
 _HELP = """\
 Drag: mark a wave
@@ -20,7 +19,9 @@ Right click: remove a mark
 Right drag, ← →: move
 Wheel, + −: zoom
 ↑ ↓: taller, flatter
-M: next method
+N: next episode
+B: next blocked wave
+Shift N, B: back   M: method
 S: save   Z: undo   Q: quit"""
 _BUTTON = "0.88"
 _ZOOM = 1.4
@@ -30,15 +31,30 @@ _CLICK = 3
 _LEFT, _WIDTH, _PANEL, _PANEL_WIDTH = 0.075, 0.69, 0.825, 0.17
 
 
-class Window:
-    """Turns events into calls of the viewer, and shows what the viewer tells it."""
+@dataclass(frozen=True)
+class Controls:
+    """What the mouse and the keys can ask for. Times are in seconds."""
 
-    def __init__(self, viewer: Viewer, title: str, methods: list[str], span: tuple[float, float]) -> None:
+    add_mark: Callable[[float, float], None]
+    remove_mark: Callable[[float, float], None]
+    clear: Callable[[], None]
+    undo: Callable[[], None]
+    save: Callable[[], None]
+    choose: Callable[[str], None]
+    show: Callable[[float, float], None]
+    magnify: Callable[[float], None]
+    step: Callable[[str, bool], None]
+
+
+class Window:
+    """Turns events into calls of its controls, and shows what the viewer tells it."""
+
+    def __init__(self, controls: Controls, title: str, methods: list[str], span: tuple[float, float]) -> None:
         from matplotlib import pyplot
         from matplotlib.backend_bases import MouseButton
         from matplotlib.widgets import Button, RadioButtons, Slider, SpanSelector
 
-        self._viewer, self._methods, self._span = viewer, methods, span
+        self._controls, self._methods, self._span = controls, methods, span
         self._grip: tuple[float, float, float] | None = None
         self.figure = figure = pyplot.figure(figsize=(12, 7.5), layout="none")
         # Matplotlib holds callbacks weakly, and a notebook's user may not keep the viewer.
@@ -50,7 +66,7 @@ class Window:
         self._status = figure.text(_LEFT, 0.945, "", va="center", size=9, color=WAVE_COLOUR, parse_math=False)
         figure.text(_PANEL, 0.02, _HELP, size=9, color="#555555", linespacing=1.5)
 
-        height = min(0.035 * (len(methods) + 1), 0.6)
+        height = min(0.035 * (len(methods) + 1), 0.58)
         panel = figure.add_axes((_PANEL - 0.015, 0.92 - height, _PANEL_WIDTH, height), frameon=False)
         panel.set_title("Method", x=0.1, ha="left", size=10, weight="bold", pad=0)
         labels = [printable(name, 25) for name in methods]
@@ -59,11 +75,11 @@ class Window:
         self._radio.drawon = False
         for label in self._radio.labels:
             label.set(size=9, parse_math=False)
-        self._radio.on_clicked(lambda _: viewer._choose(methods[self._radio.index_selected]))
-        actions = {"Save": viewer._save, "Undo": viewer._undo, "Clear": lambda: viewer._set_marks(())}
+        self._radio.on_clicked(lambda _: controls.choose(methods[self._radio.index_selected]))
+        actions = {"Save": controls.save, "Undo": controls.undo, "Clear": controls.clear}
         self._buttons = []
         for place, (name, action) in enumerate(actions.items()):
-            axes = figure.add_axes((_PANEL + place * _PANEL_WIDTH / 3, 0.245, 0.3 * _PANEL_WIDTH, 0.04))
+            axes = figure.add_axes((_PANEL + place * _PANEL_WIDTH / 3, 0.28, 0.3 * _PANEL_WIDTH, 0.04))
             # So would a change of colour under the mouse.
             self._buttons.append(Button(axes, name, color=_BUTTON, hovercolor=_BUTTON, useblit=False))
             self._buttons[-1].on_clicked(_ignoring_the_event(action))
@@ -79,9 +95,11 @@ class Window:
         ]
         self._connect(title)
 
-    def say(self, message: str) -> None:
+    def say(self, message: str, at_once: bool = False) -> None:
         self._status.set_text("\n".join(textwrap.wrap(printable(message, 260), 135)))
         self.figure.canvas.draw_idle()
+        if at_once:
+            self.figure.canvas.flush_events()
 
     def show_method(self, method: str, separator: str | None) -> None:
         self._radio.eventson = False
@@ -115,11 +133,11 @@ class Window:
             vars(axes)["format_coord"] = lambda time, _: f"{time:.3f} s"
 
     def _on_limits(self, axes: Any) -> None:
-        self._viewer._show(*axes.get_xlim())
+        self._controls.show(*axes.get_xlim())
 
     def _on_span(self, start: float, end: float) -> None:
         if end - start > _CLICK * self._seconds_a_pixel():
-            self._viewer._add_mark(start, end)
+            self._controls.add_mark(start, end)
 
     def _on_press(self, event: MouseEvent) -> None:
         on_a_trace = event.inaxes in (self.leads, self.source)
@@ -130,12 +148,12 @@ class Window:
         if self._grip is not None and abs(event.x - self._grip[0]) > _CLICK:
             x, start, end = self._grip
             shift = (x - event.x) * self._seconds_a_pixel()
-            self._viewer._show(start + shift, end + shift)
+            self._controls.show(start + shift, end + shift)
 
     def _on_release(self, event: MouseEvent) -> None:
         grip, self._grip = self._grip, None
         if grip is not None and abs(event.x - grip[0]) <= _CLICK and event.xdata is not None:
-            self._viewer._remove_mark(event.xdata, _CLICK * self._seconds_a_pixel())
+            self._controls.remove_mark(event.xdata, _CLICK * self._seconds_a_pixel())
 
     def _on_wheel(self, event: MouseEvent) -> None:
         if event.inaxes in (self.leads, self.source):
@@ -144,9 +162,11 @@ class Window:
     def _on_key(self, event: KeyEvent) -> None:
         from matplotlib import pyplot
 
-        viewer, (start, end) = self._viewer, self.leads.get_xlim()
+        controls, (start, end) = self._controls, self.leads.get_xlim()
         middle, width = (start + end) / 2, end - start
-        following = self._methods[(self._methods.index(viewer.method) + 1) % len(self._methods)]
+        key = (event.key or "").removeprefix("ctrl+")
+        forward = key.islower()
+        following = self._methods[(self._radio.index_selected + 1) % len(self._methods)]
         actions: dict[str, Callable[[], None]] = {
             "left": lambda: self._centre_on(middle - width / 2),
             "right": lambda: self._centre_on(middle + width / 2),
@@ -155,24 +175,26 @@ class Window:
             "+": lambda: self._zoom(1 / _ZOOM),
             "=": lambda: self._zoom(1 / _ZOOM),
             "-": lambda: self._zoom(_ZOOM),
-            "up": lambda: viewer._magnify(2),
-            "down": lambda: viewer._magnify(0.5),
-            "m": lambda: viewer._choose(following),
-            "s": viewer._save,
-            "z": viewer._undo,
+            "up": lambda: controls.magnify(2),
+            "down": lambda: controls.magnify(0.5),
+            "m": lambda: controls.choose(following),
+            "n": lambda: controls.step("episode", forward),
+            "b": lambda: controls.step("blocked wave", forward),
+            "s": controls.save,
+            "z": controls.undo,
             "q": lambda: pyplot.close(self.figure),
         }
-        if action := actions.get((event.key or "").lower().removeprefix("ctrl+")):
+        if action := actions.get(key.lower()):
             action()
 
     def _zoom(self, factor: float, around: float | None = None) -> None:
         start, end = self.leads.get_xlim()
         fixed = (start + end) / 2 if around is None else around
-        self._viewer._show(fixed + (start - fixed) * factor, fixed + (end - fixed) * factor)
+        self._controls.show(fixed + (start - fixed) * factor, fixed + (end - fixed) * factor)
 
     def _centre_on(self, time: float) -> None:
         start, end = self.leads.get_xlim()
-        self._viewer._show(time - (end - start) / 2, time + (end - start) / 2)
+        self._controls.show(time - (end - start) / 2, time + (end - start) / 2)
 
     def _seconds_a_pixel(self) -> float:
         start, end = self.leads.get_xlim()

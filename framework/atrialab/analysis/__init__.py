@@ -1,1 +1,6 @@
-"""Takes a recording through a pipeline to files and a summary, and drives the viewer."""
+"""From a recording to its measurements, waves, beats and episodes."""
+
+from atrialab.analysis._analysis import Analysis
+from atrialab.analysis._analyze import analyze
+
+__all__ = ["Analysis", "analyze"]

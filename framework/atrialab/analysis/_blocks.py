@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from atrialab._pipeline.prepare import PreprocessSpec, prepare
+from atrialab._pipeline.marks import MarksSpec
+from atrialab._pipeline.prepare import Prepared, prepare
 from atrialab._pipeline.resolve import Pipeline
-from atrialab._pipeline.run import check_duration, run_pipeline
+from atrialab._pipeline.run import Outcome, check_duration, run_pipeline
 from atrialab.analysis._part import Part
+from atrialab.analysis._recipe import Recipe
+from atrialab.analysis._tracing import FAST_RHYTHMS, Tracing
 from atrialab.errors import AtrialabWarning, NotApplicable
 from atrialab.record import FloatArray, Marks, Record
-from atrialab.report._figure_scene import Scene
 
 # A block is read with this many seconds more on each side: filters settle, and methods see a rhythm, in less.
 _OVERLAP = 15.0
@@ -29,22 +31,30 @@ _MOST_VALUES_IN_ONE_PIECE = 12_000_000
 _BLOCK_SECONDS = (60.0, 1860.0)
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """How to analyse. Marks count from the start of the file."""
+@dataclass(frozen=True, eq=False)
+class Block:
+    """What the methods need of a block, in a form that can go to another process.
 
-    pipeline: Pipeline
-    marks: Marks | str = ()
-    preprocess: PreprocessSpec = True
-    seed: int = 0
+    Attributes:
+        raw: The block, its overlap, and the stretches around the marks, laid end to end.
+        marks: Timed from the start of `raw`.
+        origin: The time of the file at which `raw` would begin, if it were one stretch.
+        core: The block's own span of the file.
+        shown: The same with the overlap.
+    """
+
+    raw: Record
+    marks: MarksSpec
+    origin: float
+    core: tuple[float, float]
+    shown: tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
-    """What came of a block. The scene covers the overlap too; `refusal` is why the methods did not apply."""
+class Answer:
+    """What came of a block and its overlap. `refusal` is why the methods did not apply."""
 
-    core: Part
-    scene: Scene
+    tracing: Tracing
     figures: dict[str, dict[str, Any]] = field(default_factory=dict)
     refusal: NotApplicable | None = None
 
@@ -71,34 +81,53 @@ def plan_blocks(part: Part, pipeline: Pipeline) -> list[Part]:
     # Half of a method's own limit is left for the overlap and the marks.
     count = math.ceil(part.duration / min(seconds, limit / 2))
     edges = np.linspace(part.first, part.stop, count + 1).round().astype(int).tolist()
-    return [Part(part.recording, first, stop) for first, stop in pairwise(edges)]
+    return [replace(part, first=first, stop=stop) for first, stop in pairwise(edges)]
 
 
-def run_block(part: Part, core: Part, recipe: Recipe) -> Block:
-    """Run the recipe on `core`, its overlap, and the stretches of `part` around the marks."""
+def read_block(part: Part, core: Part, recipe: Recipe) -> Block:
     limit = _longest_piece(recipe.pipeline)
     shown = part.around(*core.span, min(_OVERLAP, limit / 8))
     marks = recipe.marks if recipe.pipeline.takes("marks") else ()
     given = () if isinstance(marks, str) else _nearest(marks, shown)
     context = min(_MARK_CONTEXT, limit / 10 / max(len(given), 1))
     spliced = _Spliced([shown, *(part.around(*mark, context) for mark in given)])
-    raw, lead_in = spliced.read(), spliced.place(shown.first / part.fs)
+    placed = marks if isinstance(marks, str) else [[spliced.place(time) for time in mark] for mark in given]
+    origin = shown.span[0] - spliced.place(shown.span[0])
+    return Block(spliced.read(), placed, origin, core.span, shown.span)
+
+
+def run_block(block: Block, recipe: Recipe) -> Answer:
+    is_empty = np.isnan(block.raw.signal[0]).all() and np.isnan(block.raw.signal).all()
     with warnings.catch_warnings():
         # Its times count from the block's start. The caller names the gaps of the whole part.
-        warnings.filterwarnings("ignore", "gap in the signal", AtrialabWarning)
-        prepared = prepare(raw, recipe.preprocess)
-    gaps = ((0.0, raw.duration),) if np.isnan(raw.signal).all() else prepared.gaps
-    scene = Scene(prepared.record, gaps=gaps, origin=shown.span[0] - lead_in)
-    placed = marks if isinstance(marks, str) else [[spliced.place(time) for time in mark] for mark in given]
+        warnings.filterwarnings("ignore", "" if is_empty else "gap in the signal", AtrialabWarning)
+        prepared = prepare(block.raw, recipe.preprocess)
+    gaps = ((0.0, block.raw.duration),) if is_empty else prepared.gaps
+    tracing = Tracing(prepared.record, gaps=gaps, origin=block.origin)
     try:
-        outcome = run_pipeline(recipe.pipeline, prepared, placed, recipe.seed)
+        outcome = _run_methods(recipe, prepared, block.marks)
     except NotApplicable as refusal:
         # The traceback would keep the block's arrays alive.
-        return Block(core, scene.cropped(*shown.span), refusal=refusal.with_traceback(None))
+        return Answer(tracing.cropped(*block.shown), refusal=refusal.with_traceback(None))
     detection = outcome.detection
     separation = outcome.separation or (detection.separation if detection else None)
-    scene = replace(scene, marks=outcome.marks, separation=separation, detection=detection)
-    return Block(core, scene.cropped(*shown.span), outcome.figures)
+    tracing = replace(tracing, marks=outcome.marks, separation=separation, detection=detection)
+    return Answer(tracing.cropped(*block.shown), outcome.figures)
+
+
+def _run_methods(recipe: Recipe, prepared: Prepared, marks: MarksSpec) -> Outcome:
+    """A detector that follows no separator goes first, so that the separator is handed its waves."""
+    pipeline, detector = recipe.pipeline, recipe.pipeline.detector
+    if detector is None or "separation" in detector.method.inputs:
+        return run_pipeline(pipeline, prepared, marks, recipe.seed)
+    first = run_pipeline(Pipeline((detector,)), prepared, marks, recipe.seed)
+    assert first.detection is not None
+    validators = Pipeline(tuple(pipeline.of_kind("validator")))
+    has_f_waves = any(span.label in FAST_RHYTHMS for span in first.detection.rhythms or ())
+    needs_signal = not recipe.only_summary or has_f_waves or validators.takes("separation")
+    rest = Pipeline((*(pipeline.of_kind("separator") if needs_signal else ()), *validators.stages))
+    then = run_pipeline(rest, prepared, first.marks or marks, recipe.seed, detection=first.detection)
+    return replace(then, marks=first.marks or then.marks)
 
 
 def _longest_piece(pipeline: Pipeline) -> float:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
-from atrialab.report._figure_scene import printable
+from atrialab.io._write_text import printable
 
 Item = TypeVar("Item")
 
@@ -26,8 +26,8 @@ class Progress:
         if self._bars:
             self._bars.stop()
 
-    def track(self, items: Sequence[Item], title: str, unit: str) -> Iterator[Item]:
-        title, total = printable(title, 30), len(items)
+    def track(self, items: Iterable[Item], total: int, title: str, unit: str) -> Iterator[Item]:
+        title = printable(title, 30)
         task = self._started().add_task(title, total=total) if sys.stderr.isatty() else None
         try:
             for done, item in enumerate(items, 1):

@@ -1,98 +1,132 @@
-"""An analysis in words, for the terminal."""
+"""An analysis in words, for the terminal and the page."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
-from atrialab.report._figure_scene import FAST_RHYTHMS, printable
+from atrialab.analysis._measures.episodes import KINDS, Episode
+from atrialab.analysis._spans import seconds_in
+from atrialab.analysis._tracing import FAST_RHYTHMS
+from atrialab.io._write_text import counted, lasting, printable
+
+Lines: TypeAlias = Iterator[tuple[str, str]]
 
 _FILE_LABELS = {
-    "waves": "Wave table",
-    "annotations": "Annotations",
+    "page": "Report",
+    "figure": "Figures",
+    "mean_wave": "Figures",
+    **dict.fromkeys(("waves", "beats", "episodes"), "Tables"),
+    **dict.fromkeys(("annotations", "rhythms"), "Annotations"),
     "atrial": "Atrial signal",
     "analysis": "All results",
 }
-_NO_PR = {
-    "conducted": "not measured: the waves are conducted, but this detector gives no onsets",
-    "dissociated": "none: the waves and the QRS complexes are dissociated",
-    "retrograde": "none: the waves come with or just after the QRS complexes",
-    None: "none: no steady link from the waves to the QRS complexes",
-}
-_TIMES_SHOWN = 5
+_TIMES_SHOWN = 4
+_FIGURES_SHOWN = 6
 
 
 def describe(account: Mapping[str, Any], *more: tuple[str, str]) -> str:
     """The findings, then `more` labelled lines, then the files."""
-    lines = [*_findings(account), *more, ("", "")]
-    lines += [(_FILE_LABELS.get(kind, "Figure"), str(path)) for kind, path in account["files"].items()]
+    files: dict[str, list[str]] = {}
+    for kind, label in _FILE_LABELS.items():
+        for key, path in account["files"].items():
+            if key.startswith(kind):
+                files.setdefault(label, []).append(path.name if files.get(label) else str(path))
+    listed = ((label, ", ".join(paths)) for label, paths in files.items())
+    return aligned([*findings_in_words(account), *more, ("", ""), *listed])
+
+
+def aligned(lines: Iterable[tuple[str, str]]) -> str:
+    lines = list(lines)
     width = max(len(label) for label, _ in lines) + 2
     return "\n".join(printable(f"{label:{width}}{text}".rstrip()) for label, text in lines)
 
 
-def _findings(account: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def findings_in_words(account: Mapping[str, Any]) -> Lines:
     leads = counted(len(account["leads"]), "lead")
     span = f"{account['start']:.8g} to {account['end']:.8g} s"
-    yield "Record", f"{account['record']}: {span}, {leads} at {account['fs']:g} Hz"
+    if account["excluded"]:
+        span += f" without {lasting(seconds_in(account['excluded']))}"
+    yield "Record", f"{account['record'] or 'unnamed'}: {span}, {leads} at {account['fs']:g} Hz"
     marks = _first_few([f"{start:.3f}:{end:.3f}" for start, end in account["marks"]])
     yield "Method", account["method"] + (f", marked at {marks}" if marks else "")
-    if account["times"] is not None:
-        why = f" ({account['reason']})" if account["reason"] else ""
-        yield "Atrial waves", f"{len(account['times'])}{why}"
-    yield from _summary(account)
+    yield from _waves(account)
+    yield from _p_wave(account["summary"])
+    yield from _rhythms(account)
     for name, figures in account["validation"].items():
-        numbers = (f"{key} {value:.3g}" for key, value in figures.items() if isinstance(value, Real))
-        yield name, ", ".join(numbers) or "see the JSON file"
+        numbers = [f"{key} {float(value):.3g}" for key, value in figures.items() if isinstance(value, Real)]
+        yield name, _first_few(numbers, _FIGURES_SHOWN) or "see the JSON file"
 
 
-def _summary(account: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def episode_in_words(episode: Episode) -> str:
+    rates = {"atrial": episode.atrial_rate, "ventricular": episode.ventricular_rate}
+    known = "".join(f", {name} rate {rate:.0f} bpm" for name, rate in rates.items() if rate)
+    return f"{episode.kind.replace('-', ' ')} at {episode.start:.1f} s for {lasting(episode.duration)}{known}"
+
+
+def _waves(account: Mapping[str, Any]) -> Lines:
     summary = account["summary"]
+    if summary["waves"] is not None:
+        why = f" ({account['reason']})" if account["reason"] else ""
+        early = f", {summary['premature_waves']:,} of them premature" if summary["premature_waves"] else ""
+        yield "Atrial waves", f"{summary['waves']:,}{why}{early}"
     for label, rate in (("Atrial rate", "atrial_rate"), ("Ventricular rate", "ventricular_rate")):
         if summary[rate] is not None:
-            yield label, f"{summary[rate]:.0f} a minute"
+            yield label, f"{summary[rate]:.0f} bpm"
     if summary["blocked_waves"] is not None:
-        interval = summary["pr_interval"]
-        yield (
-            "PR interval",
-            _NO_PR[summary["conduction"]] if interval is None else f"{1000 * interval:.0f} ms",
-        )
-        times = _first_few([f"{time:.2f} s" for time in account["blocked"]])
-        where = f", at {times}" if times else ""
+        interval, why = summary["pr_interval"], account["reasons"].get("pr_interval")
+        yield "PR interval", f"none: {why}" if interval is None else f"{1000 * interval:.0f} ms"
+        times = [f"{time:.2f} s" for time in account["blocked"]]
+        where = f", at {_first_few(times)}" if times else ""
         if summary["conduction"] == "dissociated":
-            where = "; the others fall before one by chance"
-        yield "No QRS after", counted(summary["blocked_waves"], "wave") + where
+            where = "; the others fall before a QRS by chance"
+        yield "Blocked waves", f"{summary['blocked_waves']:,}{where}"
+
+
+def _p_wave(summary: Mapping[str, Any]) -> Lines:
+    def known(**forms: tuple[str, float]) -> str:
+        given = (
+            form.format(factor * summary[name])
+            for name, (form, factor) in forms.items()
+            if summary[name] is not None
+        )
+        return ", ".join(given)
+
+    lines = {
+        "P wave": known(
+            p_duration=("{:.0f} ms", 1e3),
+            p_axis=("axis {:.0f}°", 1),
+            p_dispersion=("dispersion {:.0f} ms", 1e3),
+        ),
+        "P in lead II": known(p_amplitude=("{:.0f} µV", 1e3), p_area=("area {:.1f} mV·ms", 1e3)),
+        "P in lead V1": known(ptf_v1=("terminal force {:,.0f} µV·ms", 1e6)),
+    }
+    return ((label, text) for label, text in lines.items() if text)
+
+
+def _rhythms(account: Mapping[str, Any]) -> Lines:
+    summary, measured = account["summary"], False
     for rhythm in FAST_RHYTHMS:
         if seconds := summary[f"{rhythm}_seconds"]:
-            text = f"{seconds:.0f} s, {seconds / (account['end'] - account['start']):.0%} of the time"
+            parts = [lasting(seconds)]
+            if rhythm == "fibrillation":
+                burden = 100 * summary["fibrillation_burden"]
+                parts.append(f"burden {burden:.{0 if 10 <= burden <= 99 or burden == 100 else 1}f} %")
             if hertz := summary[f"{rhythm}_frequency"]:
-                text += f"; dominant frequency {hertz:.1f} Hz ({60 * hertz:.0f} a minute)"
-            yield rhythm.capitalize(), text.replace("%", " %")
+                parts.append(f"dominant frequency {hertz:.1f} Hz ({60 * hertz:.0f} bpm)")
+                if not measured:
+                    parts.append(f"f-waves {1000 * summary['f_wave_amplitude']:.0f} µV")
+                    measured = True
+            yield rhythm.capitalize(), ", ".join(parts)
+    if summary["unreadable_seconds"]:
+        yield "Unreadable", lasting(summary["unreadable_seconds"])
+    counts = Counter(episode["kind"] for episode in account["episodes"])
+    if counts:
+        yield (
+            "Episodes",
+            ", ".join(f"{counts[kind]:,} {kind.replace('-', ' ')}" for kind in KINDS if counts[kind]),
+        )
 
 
-def describe_table(rows: Sequence[Mapping[str, Any]]) -> str:
-    """A line for each row of the summary table, with its main figures."""
-    lines = [["File", "Waves", "Atrial/min", "Ventr./min", "PR ms", "No QRS", ""]]
-    for row in rows:
-        interval = row["pr_interval"] and 1000 * row["pr_interval"]
-        figures = (row["waves"], row["atrial_rate"], row["ventricular_rate"], interval, row["blocked_waves"])
-        notes = ["failed"] if row["error"] else []
-        notes += [row["conduction"]] if row["conduction"] not in (None, "conducted") else []
-        for rhythm in FAST_RHYTHMS:
-            if row[f"{rhythm}_seconds"]:
-                hertz = row[f"{rhythm}_frequency"]
-                notes.append(f"{rhythm} {hertz:.1f} Hz" if hertz else rhythm)
-        cells = ["-" if figure is None else f"{figure:.0f}" for figure in figures]
-        lines.append([printable(row["file"]), *cells, ", ".join(notes)])
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), note]).rstrip()
-        for name, *cells, note in lines
-    )
-
-
-def _first_few(texts: Sequence[str]) -> str:
-    more = f" and {len(texts) - _TIMES_SHOWN} more" if len(texts) > _TIMES_SHOWN else ""
-    return ", ".join(texts[:_TIMES_SHOWN]) + more
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'' if count == 1 else 's'}"
+def _first_few(texts: Sequence[str], most: int = _TIMES_SHOWN) -> str:
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")

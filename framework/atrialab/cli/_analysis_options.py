@@ -4,22 +4,20 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from atrialab.errors import AtrialabWarning, InputError
+from atrialab.errors import InputError
 
 if TYPE_CHECKING:
     from atrialab._pipeline.prepare import PreprocessSpec
     from atrialab._pipeline.resolve import Pipeline
-    from atrialab.analysis._part import Part
+    from atrialab.analysis._part import Reading
     from atrialab.record import Marks
-
-_FIGURE_FORMATS = ("png", "pdf", "svg")
 
 Method = Annotated[
     str | None,
@@ -67,41 +65,38 @@ NoPreprocess = Annotated[bool, typer.Option("--no-preprocess", help="Hand the me
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="For methods that draw random numbers.")]
 Out = Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The folder for the outputs.")]
 Figures = Annotated[
-    str, typer.Option("--figure", metavar="FORMATS", help="Any of png, pdf and svg with commas, or 'none'.")
+    str,
+    typer.Option(
+        "--figure", metavar="FORMATS", help="Any of png, pdf and svg, or 'none' for no figure or page."
+    ),
 ]
 
 
 @contextmanager
-def warnings_on_success(about: Path | None = None) -> Iterator[None]:
+def warnings_on_success() -> Iterator[None]:
     """Hold warnings back until the work is done, so that a refusal stays one line. Each is given once."""
     with warnings.catch_warnings(record=True) as held:
         yield
     for text, warning in {str(warning.message): warning for warning in held}.items():
-        named = text if about is None else naming(about, text)
-        warnings.showwarning(named, warning.category, warning.filename, warning.lineno)
-
-
-def naming(file: Path, message: str) -> str:
-    return message if str(file) in message else f"{file}: {message}"
+        warnings.showwarning(text, warning.category, warning.filename, warning.lineno)
 
 
 def chosen_pipeline(method: str | None, parameters: list[str] | None, marked: bool) -> Pipeline:
-    from atrialab._pipeline.resolve import parse_pipeline, parse_value, require_complete
-    from atrialab.analysis._defaults import default_pipeline
+    from atrialab.analysis import _recipe
+
+    return _recipe.chosen_pipeline(method, named_values(parameters, "--param", "level=0.4"), marked)
+
+
+def named_values(texts: list[str] | None, option: str, example: str) -> dict[str, Any]:
+    from atrialab._pipeline.resolve import parse_value
 
     values = {}
-    for text in parameters or ():
+    for text in texts or ():
         name, equals, value = text.partition("=")
         if not equals:
-            raise InputError(f"cannot read --param {text!r}; write NAME=VALUE, as in --param level=0.4")
+            raise InputError(f"cannot read {option} {text!r}; write NAME=VALUE, as in {option} {example}")
         values[name.strip().replace("-", "_")] = parse_value(value)
-    pipeline = (default_pipeline(marked) if method is None else parse_pipeline(method)).with_parameters(
-        values
-    )
-    require_complete(pipeline)
-    if marked and not pipeline.takes("marks"):
-        warnings.warn(f"{pipeline} takes no marks, so they are ignored", AtrialabWarning, stacklevel=2)
-    return pipeline
+    return values
 
 
 def chosen_marks(texts: list[str] | None, record: str) -> Marks | str:
@@ -123,16 +118,19 @@ def chosen_marks(texts: list[str] | None, record: str) -> Marks | str:
     return tuple(marks)
 
 
-def part_opener(
-    fs: float | None, units: str | None, leads: list[str] | None, start: str | None, end: str | None
-) -> Callable[[Path], Part]:
-    """Checks the options at once, and returns what opens a file with them."""
-    from atrialab.analysis._part import Part
-    from atrialab.io import open_recording
+def chosen_reading(
+    fs: float | None,
+    units: str | None,
+    leads: list[str] | None,
+    start: str | None,
+    end: str | None,
+    exclude: list[str] | None = None,
+) -> Reading:
+    from atrialab.analysis._part import Reading
 
     names = [name.strip() for text in leads for name in text.split(",") if name.strip()] if leads else None
     first, last = _seconds(start or "0", "--start"), None if end is None else _seconds(end, "--end")
-    return lambda file: Part.between(open_recording(file, fs, units, names), first, last)
+    return Reading(fs, units, names, first, last, tuple(map(_excluded, exclude or ())))
 
 
 def chosen_preprocessing(band: str | None, mains: str | None, off: bool) -> PreprocessSpec:
@@ -151,15 +149,14 @@ def chosen_preprocessing(band: str | None, mains: str | None, off: bool) -> Prep
     return False if off else Preprocessing(**settings)
 
 
-def chosen_figures(text: str) -> tuple[str, ...]:
-    formats = tuple(dict.fromkeys(name.strip() for name in text.lower().split(",")))
-    if formats == ("none",):
-        return ()
-    if not set(formats) <= set(_FIGURE_FORMATS):
-        raise InputError(
-            f"cannot draw a figure as {text!r}; choose from {', '.join(_FIGURE_FORMATS)} or none"
-        )
-    return formats
+def _excluded(text: str) -> tuple[float, float]:
+    if len(fields := text.replace("-", ":").split(":")) == 6:
+        start, end = (_seconds(":".join(half), "--exclude") for half in (fields[:3], fields[3:]))
+    else:
+        start, end = _pair(text, "--exclude", "START:END in seconds, as in 20:35.5, or H:MM:SS-H:MM:SS")
+    if not 0 <= start < end:
+        raise InputError(f"--exclude {text} must start from 0 and before it ends")
+    return start, end
 
 
 def _pair(text: str, option: str, form: str) -> tuple[float, float]:

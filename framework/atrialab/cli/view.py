@@ -33,7 +33,7 @@ def command(
     from atrialab._viewer.viewer import can_interact
 
     with options.warnings_on_success():
-        part = options.part_opener(fs, units, leads, start, end)(file)
+        part = options.chosen_reading(fs, units, leads, start, end).open(file)
         if not can_interact():
             raise InputError(
                 "there is no display to open a window on, or no toolkit such as Tk or Qt; "

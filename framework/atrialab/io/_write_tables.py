@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 # A spreadsheet would run a cell that starts with one of these.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -19,6 +20,18 @@ def write_table(path: Path, columns: Sequence[str], rows: Iterable[Iterable[obje
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(columns)
         writer.writerows(map(_cell, row) for row in rows)
+
+
+def write_columns(path: Path, columns: Mapping[str, NDArray[Any]]) -> None:
+    """The same for long columns of rounded numbers or of the host's own words, many times as fast."""
+    cells = [
+        np.where(np.isnan(column), None, column) if column.dtype.kind == "f" else column
+        for column in columns.values()
+    ]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows(zip(*(column.tolist() for column in cells), strict=True))
 
 
 def to_json(value: Mapping[str, Any]) -> str:
@@ -34,6 +47,8 @@ def _cell(value: object) -> object:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.dtype == np.float64 and _is_rounded(value):
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float):
@@ -43,3 +58,8 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return value if isinstance(value, str | int | None) else str(value)
+
+
+def _is_rounded(values: NDArray[np.float64]) -> bool:
+    """Whether the numbers are short already, as a day's times are, and need no look at each."""
+    return bool((np.abs(values) < 1e9).all() and (values == values.round(6)).all())

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from atrialab.analysis._tracing import Tracing, chosen_window
 from atrialab.errors import InputError
-from atrialab.report._figure_scene import Scene, printable
-from atrialab.report._figure_strip import Strip
+from atrialab.io._write_text import printable
+from atrialab.report._strip import Strip
 from atrialab.results import Detection, Separation, _Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SECONDS_SHOWN = 10.0
-
 # In inches. The width is that of a journal's page.
-_WIDTH = 7.2
+WIDTH = 7.2
 _LEAD_HEIGHT = 0.42
 _LEAST_LEADS_HEIGHT = 1.7
 _SOURCE_HEIGHT = 1.1
@@ -35,23 +35,31 @@ def plot_result(result: _Result, start: float | None = None, end: float | None =
     Returns:
         A figure, which `matplotlib.pyplot.show()` opens and a notebook displays as a cell's value.
     """
+    if not isinstance(result, Separation | Detection) or result.record is None:
+        raise InputError(
+            "only a result of atrialab.separate or atrialab.detect can be drawn; an Analysis has its own plot"
+        )
+    separation, detection = (result.separation, result) if isinstance(result, Detection) else (result, None)
+    tracing = Tracing(result.record, result.marks, result.gaps, separation, detection)
+    return shown(
+        draw_tracing, tracing, result.method, chosen_window(tracing.span, result.marks, detection, start, end)
+    )
+
+
+def shown(draw: Callable[..., None], *what: Any) -> Figure:
+    """A figure of pyplot's, filled by `draw(figure, *what)`."""
     from matplotlib import pyplot
 
-    if not isinstance(result, Separation | Detection) or result.record is None:
-        raise InputError("only a result of atrialab.separate or atrialab.detect can be drawn")
-    separation, detection = (result.separation, result) if isinstance(result, Detection) else (result, None)
-    scene = Scene(result.record, result.marks, result.gaps, separation, detection)
-    window = _chosen_window(scene, start, end)
     figure = pyplot.figure()
-    _compose(figure, scene, window, result.method)
+    draw(figure, *what)
     if "inline" in pyplot.get_backend():
         # A notebook would show it twice: as an open figure, and as the cell's value.
         pyplot.close(figure)
     return figure
 
 
-def save_figure(path: Path, scene: Scene, title: str) -> None:
-    """Write the figure in the format of the path's ending, with no need of a display."""
+def save_figure(paths: Iterable[Path], draw: Callable[..., None], *what: Any) -> None:
+    """Write the figure in the format of each path's ending, with no need of a display."""
     from matplotlib import style
     from matplotlib.figure import Figure
 
@@ -59,29 +67,22 @@ def save_figure(path: Path, scene: Scene, title: str) -> None:
     with style.context(["default", {"pdf.fonttype": 42}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure()
-        _compose(figure, scene, scene.window(SECONDS_SHOWN), title)
-        figure.savefig(path, dpi=300)
+        draw(figure, *what)
+        for path in paths:
+            figure.savefig(path, dpi=300)
 
 
-def _chosen_window(scene: Scene, start: float | None, end: float | None) -> tuple[float, float]:
-    if start is None and end is None:
-        return scene.window(SECONDS_SHOWN)
-    first, duration = start or 0.0, scene.record.duration
-    last = min(first + SECONDS_SHOWN if end is None else end, duration)
-    if not 0 <= first < last:
-        raise InputError(f"there is nothing to show from {first:g} to {last:g} s of a {duration:g} s record")
-    return first, last
-
-
-def _compose(figure: Figure, scene: Scene, window: tuple[float, float], title: str) -> None:
-    heights = [max(_LEAD_HEIGHT * (len(scene.record.leads) + 1), _LEAST_LEADS_HEIGHT)]
-    if scene.separation is not None:
+def draw_tracing(
+    figure: Figure, tracing: Tracing, title: str, window: tuple[float, float] | None = None
+) -> None:
+    heights = [max(_LEAD_HEIGHT * (len(tracing.record.leads) + 1), _LEAST_LEADS_HEIGHT)]
+    if tracing.separation is not None:
         heights.append(_SOURCE_HEIGHT)
-    figure.set_size_inches(_WIDTH, sum(heights) + _MARGINS_HEIGHT)
+    figure.set_size_inches(WIDTH, sum(heights) + _MARGINS_HEIGHT)
     figure.set_layout_engine("constrained", hspace=0.01)
     leads, *source = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     strip = Strip(leads, source[0] if source else None)
-    strip.draw(scene, *window)
+    strip.draw(tracing, *(window or tracing.span))
     entries = strip.legend_entries()
     # The legend takes the right end of the title's line.
     room = 95 - sum(len(label) + 4 for label in entries)

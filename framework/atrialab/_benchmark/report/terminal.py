@@ -8,7 +8,7 @@ import pandas as pd
 from atrialab._benchmark.execution.runner import Run
 from atrialab._benchmark.report.boards import Board, boards_of
 from atrialab._benchmark.report.problems import problems_of
-from atrialab.report._figure_scene import printable
+from atrialab.io._write_text import printable
 
 _PROBLEMS_SHOWN = 8
 

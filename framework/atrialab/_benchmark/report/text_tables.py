@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from atrialab._benchmark.report.boards import Board
-from atrialab.report._figure_scene import printable
+from atrialab.io._write_text import printable
 
 _PAPER_DETAIL = 1
 _LATEX = str.maketrans(

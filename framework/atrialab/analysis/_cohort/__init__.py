@@ -1,0 +1,1 @@
+"""Several recordings, or folders of them, with one table."""
