@@ -38,7 +38,7 @@ def distributions(records: dict[str, Record]) -> Figure:
 
 
 def consistency(case: Case) -> dict[str, float]:
-    """With the paper's detector and, to show the detector's share, with the true waves."""
+    """With the paper's detector and, to show the detector's effect, with the true waves."""
     truth = case.truth
     whole = np.isfinite(truth.onsets + truth.offsets)
     true_waves = Detection(truth.times[whole], truth.onsets[whole], truth.offsets[whole])

@@ -16,13 +16,13 @@ from atrialab import FloatArray, InputError, Marks, Record, Separation
 def combiner(record: Record, marks: Marks, width: float = 0.2) -> Separation:
     """Mix the leads so that they come closest to a flat line with a Gaussian in each mark.
 
-    The details hold `explained`, the share of the target's variance that the mix reproduces.
+    The details hold `explained`, the fraction of the target's variance that the mix reproduces.
 
     Args:
-        width: The Gaussian's standard deviation, as a share of its mark's length.
+        width: The Gaussian's standard deviation, as a fraction of its mark's length.
     """
     if not 0.02 <= width <= 1:
-        raise InputError(f"width is a share of the mark's length, from 0.02 to 1, not {width:g}")
+        raise InputError(f"width is a fraction of the mark's length, from 0.02 to 1, not {width:g}")
     target = np.zeros(len(record.signal))
     for start, end in marks:
         wave = target[round(start * record.fs) : round(end * record.fs)]

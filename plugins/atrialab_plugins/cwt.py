@@ -16,7 +16,7 @@ _SCALES = 3
 # In samples: half the template, from a peak to a flank, and how long before the QRS a conducted wave peaks.
 _REACH, _FLANK = 16, 7
 _EARLIEST, _LATEST = 75, 9
-# The share of its largest modulus at which a wave is over.
+# The fraction of its largest modulus at which a wave is over.
 _P_EDGE = 0.45
 # A wave with no QRS after it must be this like the template, in shape and in size.
 _LONE_LIKENESS = 0.85

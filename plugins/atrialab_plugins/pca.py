@@ -26,7 +26,7 @@ def pca(
     """Keep the principal component that stands out in the marks or, with none, has the most atrial spectrum.
 
     The details hold all `components` (samples × components, largest first), their `loadings` (`leads` ×
-    components), their shares of the variance as `explained`, and the chosen `component`.
+    components), their fractions of the variance as `explained`, and the chosen `component`.
 
     Args:
         section: The seconds from which the components are found, such as one T wave with a P wave on it.

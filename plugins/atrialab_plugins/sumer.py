@@ -27,7 +27,7 @@ def sumer(
 
     Args:
         step: The paper's fixed step size, in place of the whitening and the line search.
-        tolerance: The ascent stops when half the gradient's length is this share of the ratio.
+        tolerance: The ascent stops when half the gradient's length is this fraction of the ratio.
         max_iterations: The most steps that the ascent takes.
     """
     marked, unmarked = scatter_of(record, segments_of(record, marks))

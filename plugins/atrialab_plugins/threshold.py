@@ -8,7 +8,7 @@ from atrialab import Detection, FloatArray, InputError, Marks, Record, Separatio
 from atrialab.dsp import bandpass
 
 _PROPERTIES = ("gain", "polarity", "lead-order", "lead-mixing", "time-shift", "sampling-rate", "recovery")
-# Any stretch of this many seconds holds an atrial wave, down to 40 a minute.
+# Any stretch of this many seconds holds an atrial wave, down to 40 bpm.
 _LONGEST_CYCLE = 1.5
 
 
@@ -24,7 +24,7 @@ def threshold(
     """Band-pass the source and keep its peaks above one fixed threshold.
 
     Args:
-        level: The threshold, as a share of the marked wave's height or, with no mark, of a typical wave's.
+        level: The threshold, as a fraction of the marked wave's height or, with no mark, of a typical wave's.
         band: The pass band in hertz.
         refractory: Of two peaks closer than this many seconds, the lower is dropped.
     """
@@ -49,7 +49,7 @@ def adaptive_threshold(
     """Band-pass the source and keep its peaks above a threshold that follows the waves' height.
 
     Args:
-        level: The threshold, as a share of a typical wave's height near each peak.
+        level: The threshold, as a fraction of a typical wave's height near each peak.
         band: The pass band in hertz.
         refractory: Of two peaks closer than this many seconds, the lower is dropped.
         window: The seconds around each peak over which the typical height is taken.
@@ -73,7 +73,7 @@ def _peaks(
     from scipy.signal import find_peaks
 
     if level <= 0:
-        raise InputError(f"level must be a positive share of a wave's height, such as 0.6, not {level:g}")
+        raise InputError(f"level must be a positive fraction of a wave's height, such as 0.6, not {level:g}")
     if refractory < 0:
         raise InputError(f"refractory must be 0 or more seconds, not {refractory:g}")
     filtered = bandpass(separation.source, record.fs, *band)
@@ -92,6 +92,6 @@ def _above(
     kept = (heights > 0) & (filtered[peaks] > level * heights)
     if not kept.any():
         return Detection(np.empty(0), details={"reason": "no peak of the source passes the threshold"})
-    # Surest at the expected height: a far taller peak is more often a leaking QRS than an atrial wave.
+    # Confidence is highest at the expected height: a far taller peak is more often a leaking QRS than an atrial wave.
     ratios = filtered[peaks[kept]] / heights[kept]
     return Detection(peaks[kept] / fs, confidence=np.minimum(ratios, 1 / ratios))

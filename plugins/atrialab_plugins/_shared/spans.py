@@ -10,7 +10,7 @@ from atrialab.dsp import Beats, find_beats
 HALF_QRS = 0.06
 HALF_P = 0.055
 _WIDEST_HALF_QRS = 0.12
-# The share of its steepest slope at which a complex is over.
+# The fraction of its steepest slope at which a complex is over.
 _QRS_EDGE = 0.1
 _LOWEST_RATE = 40.0
 

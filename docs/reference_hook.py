@@ -1,0 +1,78 @@
+"""A MkDocs hook that lists every public name in reference.md, for mkdocstrings, and the built-in methods."""
+
+import inspect
+from collections.abc import Iterator
+from importlib import import_module
+from typing import Any
+
+import docstring_parser
+from mkdocs.exceptions import PluginError
+
+import atrialab
+from atrialab._plugins.declare import METHOD_KINDS, Method
+from atrialab.cli._catalog import describe_method
+from atrialab.registry import default_registry
+
+PLACE = "<!-- filled by reference_hook.py -->"
+MODULES = ("atrialab", *(f"atrialab.{name}" for name in atrialab._MODULES))
+
+
+def on_page_markdown(markdown: str, **_: Any) -> str:
+    if PLACE not in markdown:
+        return markdown
+    return markdown.replace(PLACE, "\n\n".join([*_names(), *_hooks(), *_methods()]))
+
+
+def _names() -> Iterator[str]:
+    for module in map(import_module, MODULES):
+        yield f"## {module.__name__}\n\n{module.__doc__}"
+        for name in sorted(module.__all__, key=str.lower):
+            path, thing = f"{module.__name__}.{name}", getattr(module, name)
+            if name in METHOD_KINDS:
+                yield from _decorator(path, thing)
+            elif (inspect.isfunction(thing) or inspect.isclass(thing)) and not thing.__doc__:
+                raise PluginError(f"{path} has no docstring")
+            else:
+                yield f"::: {path}"
+
+
+def _decorator(path: str, decorator: Any) -> Iterator[str]:
+    """The three are instances of one class, which mkdocstrings would show as mere values."""
+    yield f"### `{path}`"
+    if decorator is not atrialab.separator:
+        yield "It is used as [`atrialab.separator`](#atrialabseparator) is."
+        return
+    parsed, arguments = docstring_parser.parse(decorator.__doc__), inspect.signature(decorator).parameters
+    yield parsed.description or ""
+    yield _listed((it.arg_name, arguments[it.arg_name].default, it.description) for it in parsed.params)
+
+
+def _hooks() -> Iterator[str]:
+    yield "## Hooks"
+    yield "::: atrialab.hookspecs\n    options: {show_root_heading: false, show_root_toc_entry: false}"
+
+
+def _methods() -> Iterator[str]:
+    yield "## Built-in methods"
+    registry = default_registry()
+    for kind in METHOD_KINDS:
+        for method in registry.all(kind):
+            if registry.origins[method] == "atrialab":
+                yield from _method(method)
+
+
+def _method(method: Method) -> Iterator[str]:
+    facts = describe_method(method)
+    yield f"### `{method.name}` ({method.kind})"
+    yield facts["description"]
+    yield _listed((it["name"], it["default"], it["description"]) for it in facts["parameters"])
+    lists = {"Needs": method.needs, "Properties": method.properties}
+    yield " ".join(f"{label}: {', '.join(values)}." for label, values in lists.items() if values)
+
+
+def _listed(parameters: Iterator[tuple[str, Any, str | None]]) -> str:
+    def line(name: str, default: Any, text: str | None) -> str:
+        value = "" if default is inspect.Parameter.empty else f"={default!r}"
+        return f"- `{name}{value}`: {' '.join((text or '').split())}"
+
+    return "\n".join(line(*parameter) for parameter in parameters)
