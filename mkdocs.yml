@@ -50,6 +50,7 @@ nav:
           - reference-correlation: methods/reference-correlation.md
           - wavelet-energy: methods/wavelet-energy.md
   - Reference:
+      - Commands: commands.md
       - Python and parameters: reference.md
       - Glossary: glossary.md
       - Architecture: architecture.md

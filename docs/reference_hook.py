@@ -1,15 +1,18 @@
-"""A MkDocs hook that lists every public name in reference.md, for mkdocstrings, and the built-in methods."""
+"""A MkDocs hook that fills reference.md and commands.md from the docstrings and the commands' help."""
 
+import html
 import inspect
 from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
 import docstring_parser
+import typer
 from mkdocs.exceptions import PluginError
 
 import atrialab
 from atrialab._plugins.declare import METHOD_KINDS, Method
+from atrialab.cli._application import application
 from atrialab.cli._catalog import describe_method
 from atrialab.registry import default_registry
 
@@ -17,10 +20,21 @@ PLACE = "<!-- filled by reference_hook.py -->"
 MODULES = ("atrialab", *(f"atrialab.{name}" for name in atrialab._MODULES))
 
 
-def on_page_markdown(markdown: str, **_: Any) -> str:
-    if PLACE not in markdown:
-        return markdown
-    return markdown.replace(PLACE, "\n\n".join([*_names(), *_hooks(), *_methods()]))
+def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
+    parts = {"reference.md": (_names, _hooks, _methods), "commands.md": (_commands,)}
+    blocks = (block for part in parts.get(page.file.src_uri, ()) for block in part())
+    return markdown.replace(PLACE, "\n\n".join(blocks))
+
+
+def _commands() -> Iterator[str]:
+    root: Any = typer.main.get_command(application())
+    for name, command in root.commands.items():
+        context = typer.Context(command)
+        yield f"## {name}"
+        yield f"```text\natrialab {name} {' '.join(command.collect_usage_pieces(context))}\n```"
+        yield html.escape(command.help, quote=False)
+        rows = filter(None, (parameter.get_help_record(context) for parameter in command.params))
+        yield "\n".join(f"- `{words}`: {html.escape(text, quote=False)}" for words, text in rows)
 
 
 def _names() -> Iterator[str]:
