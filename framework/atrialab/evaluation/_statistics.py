@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from atrialab.record import FloatArray
 
 RESAMPLES, PERMUTATIONS = 2000, 10_000
+# With fewer permutations than this beyond the observed one, a p-value is taken from draws in the tail.
+_FEW, _TAIL_DRAWS = 20, 1000
 _CONFIDENCE = (0.025, 0.975)
 # Draws are made in blocks of about this many numbers, so that memory does not grow with the patients.
 _BLOCK = 250_000
@@ -51,21 +53,55 @@ def paired_p_values(first: FloatArray, second: FloatArray, seed: int) -> FloatAr
     The arguments are (2, patients, tests): the parts, then the wholes. With few patients every swap is tried.
     """
     middle, half = (first + second).sum(axis=1)[:, None] / 2, (first - second) / 2
-
-    def distance(signs: FloatArray) -> FloatArray:
-        shift = signs @ half
-        return np.abs(np.nan_to_num(ratio(*(middle + shift)) - ratio(*(middle - shift))))
-
     patients = first.shape[1]
-    observed = distance(np.ones((1, patients))) - 1e-12
+    rounding = 1e-12 * np.nan_to_num(
+        ratio(np.abs(first[0]).sum(axis=0) + np.abs(second[0]).sum(axis=0), middle[1, 0])
+    )
+    observed = np.abs(_difference(middle, half, np.ones((1, patients))))[0] - rounding
+
+    def as_far(signs: FloatArray) -> FloatArray:
+        return np.asarray((np.abs(_difference(middle, half, signs)) >= observed).sum(axis=0))
+
     if 2**patients <= PERMUTATIONS:
         swaps = (np.arange(2**patients)[:, None] >> np.arange(patients)) & 1
-        return np.asarray((distance(2.0 * swaps - 1) >= observed).mean(axis=0))
-    rng, as_far = np.random.default_rng(seed), np.zeros(first.shape[2])
+        return as_far(2.0 * swaps - 1) / len(swaps)
+    rng, count = np.random.default_rng(seed), np.zeros(first.shape[2])
     for size in _block_sizes(PERMUTATIONS, patients):
         bits = np.unpackbits(rng.integers(256, size=(size, patients // 8 + 1), dtype=np.uint8), axis=1)
-        as_far += (distance((2 * bits[:, :patients].view(np.int8) - 1).astype(float)) >= observed).sum(axis=0)
-    return (as_far + 1) / (PERMUTATIONS + 1)
+        count += as_far((2 * bits[:, :patients].view(np.int8) - 1).astype(float))
+    p_values = (count + 1) / (PERMUTATIONS + 1)
+    for test in np.flatnonzero(count < _FEW):
+        p_values[test] = _tail(middle[..., [test]], half[..., [test]], observed[test], seed)
+    return p_values
+
+
+def _difference(middle: FloatArray, half: FloatArray, signs: FloatArray) -> FloatArray:
+    """(draws, tests): the first ratio less the second, with the methods swapped where a sign is -1."""
+    shift = signs @ half
+    return np.asarray(np.nan_to_num(ratio(*(middle + shift)) - ratio(*(middle - shift))))
+
+
+def _tail(middle: FloatArray, half: FloatArray, observed: float, seed: int) -> float:
+    """One test's p-value by importance sampling, which resolves it however small it is.
+
+    Plain permutations give none below one over their number, and Holm's correction for some hundreds of
+    pairs would lift that above 0.05. These draws favour swaps that keep the difference, and each is weighted
+    by how much. The observed one counts as a draw, which keeps the estimate on the safe side.
+    """
+    # The difference has the sign of the sum of these, each times its patient's sign.
+    pulls = (half[0] * middle[1] - half[1] * middle[0])[:, 0]
+    side = np.sign(pulls.sum())
+    pulls = side * pulls / np.abs(pulls).max()
+    tilts = np.geomspace(0.01, 100, 200)[:, None] * pulls
+    odds = 2 * tilts[min(((np.tanh(tilts) @ pulls) < 0.97 * pulls.sum()).sum(), len(tilts) - 1)]
+    chance = (1 + np.tanh(odds / 2)) / 2
+    scale = (np.logaddexp(odds / 2, -odds / 2) - np.log(2)).sum()
+    rng, total = np.random.default_rng(seed), np.exp(scale - odds.sum() / 2)
+    for size in _block_sizes(_TAIL_DRAWS, len(pulls)):
+        signs = np.where(rng.random((size, len(pulls))) < chance, 1.0, -1.0)
+        beyond = side * _difference(middle, half, signs)[:, 0] >= observed
+        total += np.exp(scale - signs[beyond] @ odds / 2).sum()
+    return float(np.clip(2 * total / (_TAIL_DRAWS + 1), np.finfo(float).tiny, 1))
 
 
 def holm(p_values: FloatArray) -> FloatArray:
