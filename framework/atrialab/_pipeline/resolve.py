@@ -64,17 +64,21 @@ class Pipeline:
         """Whether any stage cannot do without the input `name`."""
         return any(stage.method.inputs.get(name) for stage in self.stages)
 
+    def takers_of(self, key: str) -> list[int]:
+        """The places of the stages that have this parameter."""
+        owner, _, name = key.replace("__", ".").rpartition(".")
+        return [
+            index
+            for index, stage in enumerate(self.stages)
+            if name in stage.method.parameters
+            and owner.replace("_", "-") in ("", stage.method.name.replace("_", "-"))
+        ]
+
     def with_parameters(self, values: Mapping[str, Any]) -> Pipeline:
         """Hand each value to the method that has its name. "threshold.band" or "threshold__band" picks."""
         stages = list(self.stages)
         for key, value in values.items():
-            owner, _, name = key.replace("__", ".").rpartition(".")
-            takers = [
-                index
-                for index, stage in enumerate(stages)
-                if name in stage.method.parameters
-                and owner.replace("_", "-") in ("", stage.method.name.replace("_", "-"))
-            ]
+            name, takers = key.replace("__", ".").rpartition(".")[2], self.takers_of(key)
             names = sorted({stages[index].method.name for index in takers})
             if not takers:
                 known = (name for stage in stages for name in stage.method.parameters)

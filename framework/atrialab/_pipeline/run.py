@@ -37,7 +37,7 @@ def run_pipeline(
     given = {"separation": separation, "detection": detection}
     require_complete(pipeline, [name for name, result in given.items() if result is not None])
     for stage in pipeline.stages:
-        _check_record(stage.method, prepared)
+        check_record(stage.method, prepared)
     used_marks = resolve_marks(marks, prepared, seed) if pipeline.takes("marks") else ()
     outcome = Outcome(used_marks, separation, detection)
     for stage in pipeline.stages:
@@ -80,7 +80,7 @@ def check_duration(method: Method, duration: float) -> None:
         )
 
 
-def _check_record(method: Method, prepared: Prepared) -> None:
+def check_record(method: Method, prepared: Prepared) -> None:
     check_duration(method, prepared.record.duration)
     if method.min_leads > 1 or method.independent_leads:
         count = len(prepared.independent_columns)
@@ -95,7 +95,7 @@ def _check_record(method: Method, prepared: Prepared) -> None:
             )
 
 
-def _record_for(method: Method, prepared: Prepared) -> Record:
+def record_for(method: Method, prepared: Prepared) -> Record:
     if method.raw:
         return (
             prepared.independent_of(prepared.unfiltered) if method.independent_leads else prepared.unfiltered
@@ -110,7 +110,7 @@ def _run_stage(stage: Stage, prepared: Prepared, outcome: Outcome, seed: int) ->
             f"{method.name} needs a mark around one atrial wave; give --mark START:END in seconds, "
             "or marks=[(start, end)] in Python"
         )
-    record = _record_for(method, prepared)
+    record = record_for(method, prepared)
     separation = outcome.separation
     if separation is not None and method.independent_leads:
         columns = prepared.independent_columns

@@ -28,8 +28,8 @@ def pack(thing: object) -> bytes:
         # One that cannot travel matters only if `thing` holds it, and then it is reported below.
         if origin == THIS_PROGRAM:
             with suppress(PluginError):
-                registered.append(_dumps(method))
-    return pickle.dumps((list(registry.files.values()), registered, _dumps(thing)))
+                registered.append(portable(method))
+    return pickle.dumps((list(registry.files.values()), registered, portable(thing)))
 
 
 def unpack(payload: bytes) -> Any:
@@ -74,7 +74,8 @@ class _MethodFinder(cloudpickle.Pickler):
         return thing.name
 
 
-def _dumps(thing: object) -> bytes:
+def portable(thing: object) -> bytes:
+    """A pickle that holds the code of those of its methods that are not installed."""
     finder = _MethodFinder()
     try:
         finder.dump(thing)

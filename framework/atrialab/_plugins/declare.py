@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeVar
 
 from atrialab._plugins.parameters import Parameter, describe, suggestion
 from atrialab._plugins.patients import PatientNames, Patients
-from atrialab.errors import PluginError
+from atrialab.errors import InputError, PluginError
 
 Kind = Literal["separator", "detector", "validator", "reader", "dataset"]
 Better = Literal["lower", "higher"]
@@ -35,7 +35,10 @@ _ATTRIBUTE = "__atrialab__"
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """A declaration: the function or class, and what its decorator and signature say of it."""
+    """A declaration: the function or class, and what its decorator and signature say of it.
+
+    `model` is the fitted instance of a trained method's class, once there is one.
+    """
 
     kind: Kind
     name: str
@@ -51,6 +54,7 @@ class Method:
     trained_on: Patients = field(default_factory=Patients)
     better: Mapping[str, Better] = field(default_factory=dict)
     suffixes: tuple[str, ...] = ()
+    model: Any = None
 
     @cached_property
     def inputs(self) -> dict[str, bool]:
@@ -66,8 +70,12 @@ class Method:
         return {
             argument.name: describe(owner, argument)
             for owner, argument in self._arguments()
-            if argument.name not in _INPUTS[self.kind]
+            if argument.name not in _INPUTS[self.kind] and self.model is None
         }
+
+    @property
+    def needs_fit(self) -> bool:
+        return self.trained and self.model is None
 
     @property
     def summary(self) -> str:
@@ -77,15 +85,26 @@ class Method:
     def needs(self) -> list[str]:
         """What it cannot do without, in a few words each."""
         needs = [words for name, words in _NEEDS.items() if self.inputs.get(name)]
+        needs += ["training"] * self.needs_fit
         return [*needs, f"{self.min_leads} leads"] if self.min_leads > 1 else needs
 
     def call(self, inputs: Mapping[str, Any], parameters: Mapping[str, Any]) -> Any:
         """Call the method with those of `inputs` that it names and that are not None."""
         wanted = {name: inputs[name] for name in self.inputs if inputs.get(name) is not None}
+        self.require_fitted()
+        if self.model is not None:
+            return self.model(**wanted)
         if inspect.isclass(self.function):
             instance: Any = self.function(**parameters)
             return instance(**wanted)
         return self.function(**wanted, **parameters)
+
+    def require_fitted(self) -> None:
+        if self.needs_fit:
+            raise InputError(
+                f"{self.name} must be trained first; use the result of atrialab.fit({self.name!r}, cases), "
+                "or have `atrialab bench` cross-validate it"
+            )
 
     def _arguments(self) -> list[tuple[Callable[..., Any], inspect.Parameter]]:
         if inspect.isclass(self.function):
@@ -142,25 +161,21 @@ def _option_problem(method: Method) -> str | None:
     return None
 
 
-def _check(method: Method) -> None:
+def declare(thing: Declared, method: Method) -> Declared:
+    """Make `thing` stand for the method."""
     label = f"{method.kind} {method.name!r}"
     if not re.fullmatch(r"[^\s+(),:]([^+(),:\n]*[^\s+(),:])?", method.name):
         raise PluginError(f"{label}: a name must not be empty or hold any of + ( ) , : so rename it")
     if problem := _signature_problem(method) or _option_problem(method):
         raise PluginError(f"{label}: {problem}")
+    setattr(thing, _ATTRIBUTE, method)
+    return thing
 
 
 def _declaring(kind: Kind, name: str, **options: Any) -> Callable[[Declared], Declared]:
     if not isinstance(name, str):
         raise PluginError(f'a {kind} needs a name: write @atrialab.{kind}("my-name")')
-
-    def declare(function: Declared) -> Declared:
-        method = Method(kind, name, function, **options)
-        _check(method)
-        setattr(function, _ATTRIBUTE, method)
-        return function
-
-    return declare
+    return lambda function: declare(function, Method(kind, name, function, **options))
 
 
 class _MethodDecorator:

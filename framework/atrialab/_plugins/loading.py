@@ -19,6 +19,7 @@ from atrialab._plugins.parameters import suggestion
 from atrialab.errors import AtrialabError, PluginError
 
 _HOOKS: dict[str, Kind] = {f"atrialab_add_{kind}s": kind for kind in KINDS}
+FILE_MODULE = "_atrialab_file_"
 _CONTRACT_NAME = "ATRIALAB_CONTRACT"
 # Once imported, as by Dask, the backport `importlib_metadata` supplies the entry points.
 _LOADERS = ("atrialab", "importlib", "importlib_metadata", "pluggy")
@@ -33,7 +34,7 @@ class PluginFile:
 
     def execute(self) -> ModuleType:
         # The name comes from the path, so that workers agree on it and "signal.py" shadows nothing.
-        module = ModuleType(f"_atrialab_file_{hashlib.sha256(bytes(self.path)).hexdigest()[:12]}")
+        module = ModuleType(f"{FILE_MODULE}{hashlib.sha256(bytes(self.path)).hexdigest()[:12]}")
         module.__file__ = filename = str(self.path)
         sys.modules[module.__name__] = module
         linecache.cache[filename] = (len(self.source), None, self.source.splitlines(keepends=True), filename)

@@ -1,7 +1,7 @@
 """The patients that a method's weights were trained on."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sized
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +17,7 @@ class Patients:
 
     def __init__(self, source: PatientNames = ()) -> None:
         self._source = source
+        self.is_declared = not isinstance(source, Sized) or len(source) > 0
 
     @cached_property
     def names(self) -> frozenset[str]:
