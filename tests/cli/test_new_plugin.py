@@ -57,3 +57,11 @@ def test_nothing_is_overwritten(cli, tmp_path):
     (tmp_path / "README.md").write_text("mine")
     assert cli("new-plugin", tmp_path)[0] == 2
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("README.md", "mine")]
+
+
+@pytest.mark.parametrize("kind", ["separator", "detector"])
+def test_a_trained_method_conforms_as_it_is_written(fresh_registry, cli, tmp_path, kind):
+    assert cli("new-plugin", tmp_path / "learner", "--kind", kind, "--trained")[0] == 0
+    atrialab.load_plugin_file(tmp_path / "learner/learner.py")
+    check(f"{kind}:learner", examples=2)
+    assert "Needs: training" in cli("methods", "learner")[1]

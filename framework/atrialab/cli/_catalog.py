@@ -32,8 +32,12 @@ def describe_method(method: Method) -> dict[str, Any]:
             "max_duration",
             "blockwise",
             "properties",
+            "trained",
+            "better",
         )
         entry |= {name: getattr(method, name) for name in limits}
+        # Whether, and not on whom: the names are read only when a benchmark needs them.
+        entry["pretrained"] = method.trained_on.is_declared
     elif method.kind == "reader":
         entry["suffixes"] = method.suffixes
     return entry

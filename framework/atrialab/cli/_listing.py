@@ -4,6 +4,7 @@ import json
 import math
 import shutil
 import textwrap
+from collections import Counter
 from typing import Any
 
 from atrialab._plugins.declare import KINDS, Method
@@ -69,12 +70,24 @@ def _print_listing(methods: list[Method], problems: list[str]) -> None:
     print("Join methods as SEPARATOR+DETECTOR+VALIDATOR. `atrialab methods NAME` shows one in full.")
 
 
+def _patients(method: Method) -> list[str]:
+    """Patterns as they are, and names counted by their database."""
+    names = sorted(name for name in method.trained_on.names if not name.startswith("signal:"))
+    counts = Counter(name.partition("-")[0] for name in names if "*" not in name)
+    return [
+        *(name for name in names if "*" in name),
+        *(f"{n} of {database}" for database, n in counts.items()),
+    ]
+
+
 def _in_full(method: Method) -> str:
     entry = describe_method(method)
     lines = [f"{method.name}: a {method.kind} of {entry['origin']}", "", entry["description"], ""]
     for label, values in (
         ("Needs", method.needs),
         ("Properties", method.properties),
+        ("Better", [f"{name} {direction}" for name, direction in method.better.items()]),
+        ("Trained on", _patients(method)),
         ("Files", method.suffixes),
     ):
         if values:

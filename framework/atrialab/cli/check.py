@@ -56,7 +56,7 @@ def command(
     with tempfile.TemporaryDirectory() as scratch:
         set_hypothesis_home_dir(scratch)
         for probe, group in groupby(trials, lambda trial: trial.probe):
-            print(f"{probe.method.kind} {probe.stage}")
+            print(f"{probe.method.kind} {probe}")
             problems: set[str] = set()
             for trial in group:
                 with redirect_stdout(sys.stderr):

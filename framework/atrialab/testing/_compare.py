@@ -1,6 +1,7 @@
 """Says in plain words how two answers differ, if they differ by more than a tolerance."""
 
 import numbers
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from atrialab.evaluation import match_waves
 from atrialab.record import FloatArray
-from atrialab.results import Detection, Separation
+from atrialab.results import Detection, Separation, Span
 from atrialab.testing._probe import Answer
 from atrialab.testing._scene import Scene, transformed
 
@@ -45,7 +46,11 @@ def carried_over(answer: Answer, plain: Scene, scene: Scene) -> Answer:
     delay = round((scene.delay or 0) * scene.fs) / scene.fs
     if isinstance(answer, Detection):
         times = {name: getattr(answer, name) for name in ("times", "onsets", "offsets")}
-        return replace(answer, **{name: time + delay for name, time in times.items() if time is not None})
+        moved = {name: time + delay for name, time in times.items() if time is not None}
+        rhythms = answer.rhythms and tuple(
+            Span(it.start + delay, it.end + delay, it.label) for it in answer.rhythms
+        )
+        return replace(answer, rhythms=rhythms, **moved)
     if isinstance(answer, Separation):
         old, new = np.arange(len(answer.source)) / plain.fs, np.arange(len(scene.record.signal)) / scene.fs
         source, *leads = (np.interp(new - delay, old, row) for row in (answer.source, *answer.atrial.T))
@@ -57,7 +62,11 @@ def difference(expected: Any, found: Any, scene: Scene, tolerance: Tolerance) ->
     if isinstance(found, Separation):
         return _of_separations(expected, found, scene, tolerance)
     if isinstance(found, Detection):
-        return of_detections(expected, found, scene, tolerance)
+        return (
+            of_detections(expected, found, scene, tolerance)
+            or of_rhythms(expected.rhythms, found.rhythms, scene, tolerance)
+            or _of_reasons(expected.reason, found.reason, tolerance)
+        )
     return _of_figures(expected, found, tolerance)
 
 
@@ -112,6 +121,33 @@ def of_detections(expected: Detection, found: Detection, scene: Scene, tolerance
             if gap > (tolerance.share if name == "confidence" else tolerance.seconds):
                 return f"the {name} of its waves changed by up to {gap:.3g}"
     return None
+
+
+def of_rhythms(
+    expected: tuple[Span, ...] | None, found: tuple[Span, ...] | None, scene: Scene, tolerance: Tolerance
+) -> str | None:
+    if expected is None or found is None:
+        return None if expected is found else "it judges the rhythm only once"
+    edge = min(tolerance.edge, scene.duration / 4)
+    clashes = [
+        (min(one.end, other.end, scene.duration - edge) - max(one.start, other.start, edge), one, other)
+        for one in expected
+        for other in found
+        if one.label != other.label
+    ]
+    # The border between two spans may move as far as a wave may.
+    clashes = [clash for clash in clashes if clash[0] > tolerance.seconds]
+    if sum(clash[0] for clash in clashes) <= tolerance.strays * (scene.duration - 2 * edge):
+        return None
+    seconds, one, other = max(clashes)
+    return f"its rhythm goes from {one.label} to {other.label} for {seconds:.3g} s"
+
+
+def _of_reasons(expected: str | None, found: str | None, tolerance: Tolerance) -> str | None:
+    # A number in it may well follow the record's gain.
+    numbers_left_out = "" if tolerance is IDENTICAL else r"[-+]?\d[-+\d.e]*"
+    one, other = (reason and re.sub(numbers_left_out, "", reason) for reason in (expected, found))
+    return None if tolerance.strays or one == other else f"its reason goes from {expected!r} to {found!r}"
 
 
 def _listed(times: list[float]) -> str:

@@ -7,7 +7,7 @@ import traceback
 import warnings
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
 from functools import cache, cached_property
 from typing import Any, TypeAlias
@@ -19,10 +19,11 @@ from atrialab._pipeline.prepare import prepare
 from atrialab._pipeline.resolve import Pipeline, Stage
 from atrialab._pipeline.returns import upright
 from atrialab._pipeline.run import run_pipeline
+from atrialab._pipeline.training import fit_model, with_model
 from atrialab._plugins.declare import Method
-from atrialab.errors import InputError, MethodError, NotApplicable, PluginError
+from atrialab.errors import InputError, MethodError, NotApplicable
 from atrialab.record import Record
-from atrialab.results import Detection, Separation
+from atrialab.results import Detection, Separation, Span
 from atrialab.testing._scene import Scene, transformed
 
 Answer: TypeAlias = Separation | Detection | dict[str, Any]
@@ -30,6 +31,10 @@ Answer: TypeAlias = Separation | Detection | dict[str, Any]
 # The share of the ventricles and the noise that is left in the separation that a method is handed.
 _LEAK = 0.02
 _IDLE_SECONDS = 120
+_RESULTS = ("separation", "detection")
+_TRAINING_RHYTHMS = ("sinus", "sinus", "complete-block", "complete-block", "flutter", "fibrillation")
+# No case that is tested has a person from here on.
+_FIRST_TRAINING_PERSON = 1_000_000
 
 
 class Broken(Exception):
@@ -43,16 +48,22 @@ class Refused(Exception):
 class _Watched(Method):
     def call(self, inputs: Mapping[str, Any], parameters: Mapping[str, Any]) -> Any:
         before = _contents(inputs)
-        try:
+        with _crashes_noted(self):
             returned = super().call(inputs, parameters)
-        except (InputError, MethodError, NotApplicable):
-            raise
-        except (Exception, SystemExit) as error:
-            raise Broken(_crash(error, self)) from error
         for name, content in _contents(inputs).items():
             if content != before[name]:
                 raise Broken(f"it changed its input {name}; work on a copy")
         return returned
+
+
+@contextmanager
+def _crashes_noted(method: Method, prefix: str = "") -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MethodError, NotApplicable):
+        raise
+    except (Exception, SystemExit) as error:
+        raise Broken(prefix + _crash(error, method)) from error
 
 
 def _contents(inputs: Mapping[str, Any]) -> dict[str, object]:
@@ -75,12 +86,51 @@ def _crash(error: BaseException, method: Method) -> str:
 
 
 class Probe:
-    """A method with its parameters. A separation or detection that it follows is made from the truth."""
+    """A method with its parameters. A separation or detection that it follows is made from the truth.
 
-    def __init__(self, stage: Stage) -> None:
-        self.stage, self.method = stage, stage.method
+    The inputs in `withheld` are not handed over. A trained method is fitted once for each number of leads.
+    """
+
+    def __init__(self, stage: Stage, withheld: tuple[str, ...] = ()) -> None:
+        self.stage, self.withheld = stage, withheld
+        self.method = self._watched(stage).method
+        self._stages: dict[int, Stage] = {}
+        self._payloads: dict[Method, bytes | None] = {}
+
+    @classmethod
+    def all_of(cls, stage: Stage) -> list[Probe]:
+        """A method that can do without a separation or a detection is tried both ways."""
+        optional = tuple(name for name in _RESULTS if stage.method.inputs.get(name) is False)
+        return [cls(stage), cls(stage, optional)] if optional else [cls(stage)]
+
+    @cached_property
+    def twin(self) -> Probe:
+        """The same, with fits of its own."""
+        return Probe(self.stage, self.withheld)
+
+    def __str__(self) -> str:
+        return f"{self.stage}{''.join(f', with no {name}' for name in self.withheld)}"
+
+    def _watched(self, stage: Stage) -> Stage:
         watched = _Watched(**{field.name: getattr(stage.method, field.name) for field in fields(Method)})
-        self._pipeline = Pipeline((replace(stage, method=watched),))
+        vars(watched)["inputs"] = {
+            it: needed for it, needed in watched.inputs.items() if it not in self.withheld
+        }
+        return replace(stage, method=watched)
+
+    def _ready_for(self, scene: Scene) -> Stage:
+        if not self.method.needs_fit:
+            return self.stage
+        if scene.leads not in self._stages:
+            duration = min(max(10.0, self.method.min_duration), self.method.max_duration or np.inf)
+            cases = (
+                Scene(rhythm, person, duration, leads=scene.leads, planted=is_planted).case
+                for person, rhythm in enumerate(_TRAINING_RHYTHMS, _FIRST_TRAINING_PERSON)
+                for is_planted in (False, True)
+            )
+            with _crashes_noted(self.method, "in its fit, "):
+                self._stages[scene.leads] = with_model(self.stage, fit_model(self.stage, cases))
+        return self._stages[scene.leads]
 
     def answer(self, scene: Scene, seed: int = 0) -> Answer:
         """The method's valid answer. Raises `Refused` or `Broken`."""
@@ -89,9 +139,8 @@ class Probe:
                 prepared, inputs = prepare(scene.record), self.method.inputs
                 separation = _true_separation(scene, prepared.record) if "separation" in inputs else None
                 detection = _true_detection(scene, prepared.record) if "detection" in inputs else None
-                outcome = run_pipeline(
-                    self._pipeline, prepared, scene.case.marks, seed, separation, detection
-                )
+                pipeline = Pipeline((self._watched(self._ready_for(scene)),))
+                outcome = run_pipeline(pipeline, prepared, scene.case.marks, seed, separation, detection)
             except (InputError, NotApplicable) as error:
                 raise Refused(str(error)) from None
             except MethodError as error:
@@ -108,18 +157,15 @@ class Probe:
 
     def answer_elsewhere(self, scene: Scene) -> Answer | None:
         """The answer in a process that has not seen this one's calls, or None if none can be had."""
-        if self.payload is not None:
-            with suppress(Exception):
-                return _other_process().submit(_answer_of, self.payload, scene).result()
+        with suppress(Exception), warnings.catch_warnings(action="ignore"):
+            stage = self._ready_for(scene)
+            # The method as it is before its first call here.
+            if stage.method not in self._payloads:
+                self._payloads[stage.method] = None
+                self._payloads[stage.method] = shipping.pack((stage, self.withheld))
+            if payload := self._payloads[stage.method]:
+                return _other_process().submit(_answer_of, payload, scene).result()
         return None
-
-    @cached_property
-    def payload(self) -> bytes | None:
-        """The method as it is at the first use of this, packed for another process."""
-        try:
-            return shipping.pack(self.stage)
-        except PluginError:
-            return None
 
 
 @cache
@@ -134,7 +180,7 @@ def _other_process() -> Executor:
 
 def _answer_of(payload: bytes, scene: Scene) -> Answer:
     with warnings.catch_warnings(action="ignore"):
-        answer = Probe(shipping.unpack(payload)).answer(scene)
+        answer = Probe(*shipping.unpack(payload)).answer(scene)
     return answer if isinstance(answer, dict) else replace(answer, details={})
 
 
@@ -165,4 +211,7 @@ def _true_separation(scene: Scene, record: Record) -> Separation:
 def _true_detection(scene: Scene, record: Record) -> Detection:
     truth = scene.case.truth
     assert truth.times is not None
-    return Detection(truth.times, truth.onsets, truth.offsets, record=record)
+    label = scene.rhythm if scene.rhythm in ("flutter", "fibrillation") else "organised"
+    # Not every detector judges the rhythm.
+    rhythms = None if scene.person % 2 and not scene.planted else (Span(0.0, record.duration, label),)
+    return Detection(truth.times, truth.onsets, truth.offsets, rhythms=rhythms, record=record)

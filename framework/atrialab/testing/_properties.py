@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from atrialab._pipeline.prepare import prepare
 from atrialab._plugins.declare import Method
 from atrialab.record import Record
-from atrialab.results import Detection, Separation
+from atrialab.results import Detection, Separation, Span
 from atrialab.testing import _compare
 from atrialab.testing._compare import CLOSE, EXACT, IDENTICAL, Tolerance
 from atrialab.testing._probe import Answer, Broken, Probe, Refused
@@ -100,6 +100,9 @@ def _keeps_no_state(probe: Probe, scene: Scene) -> None:
 def _repeats(probe: Probe, scene: Scene) -> None:
     first, second = (probe.answer(scene, seed=scene.person) for _ in range(2))
     _require_same("in a second call with the same seed", first, second, scene, IDENTICAL)
+    if probe.method.needs_fit:
+        refitted = probe.twin.answer(scene, seed=scene.person)
+        _require_same("after a second fit with the same seed", first, refitted, scene, IDENTICAL)
 
 
 def _survives(probe: Probe, scene: Scene) -> None:
@@ -133,6 +136,9 @@ def _recovers(probe: Probe, scene: Scene) -> None:
     if isinstance(answer, Detection):
         if problem := _compare.of_detections(Detection(truth.times), answer, scene, _FOUND):
             raise Broken(f"against the planted waves, {problem}")
+        organised = (Span(0.0, scene.duration, "organised"),)
+        if problem := _compare.of_rhythms(organised, answer.rhythms or organised, scene, CLOSE):
+            raise Broken(f"against the planted sinus rhythm, {problem}")
     elif isinstance(answer, Separation):
         filtered = prepare(Record(truth.atrial, scene.fs)).record
         planted = Separation.from_atrial(filtered, filtered.signal).source
@@ -156,7 +162,7 @@ def _ordinary(**options: Sequence[Any]) -> Callable[[Method], st.SearchStrategy[
 ALWAYS = {
     "no-state": Property("an answer does not depend on earlier calls", _scenes, _keeps_no_state),
     "valid-answer": Property(
-        "right shapes, finite values, times sorted and inside the record, input untouched",
+        "right shapes, finite values, sorted times, rhythms that cover the record, input untouched",
         _scenes,
         Probe.answer,
     ),

@@ -89,7 +89,7 @@ class Trial:
 
     def failure(self, verdict: Verdict) -> str:
         return (
-            f"{self.probe.stage} breaks {self.name} ({self.promise}):\n  {verdict.problem}\n"
+            f"{self.probe} breaks {self.name} ({self.promise}):\n  {verdict.problem}\n"
             f"  replay: check({self.method_text!r}, only={self.name!r}, case={verdict.scene})"
         )
 
@@ -102,7 +102,8 @@ def trials_of(method: PipelineSpec, only: str | Sequence[str] = ()) -> list[Tria
             raise InputError(f"unknown property {name!r}; {suggestion(name, PROPERTIES)}")
     return [
         Trial(probe, name)
-        for probe in map(Probe, parse_pipeline(method).stages)
+        for stage in parse_pipeline(method).stages
+        for probe in Probe.all_of(stage)
         for name in PROPERTIES
         if name in (chosen or (*ALWAYS, *probe.method.properties))
     ]
@@ -146,8 +147,11 @@ def conformance(*methods: PipelineSpec, examples: int = EXAMPLES, seed: int = 0)
     if not methods:
         raise InputError('name the method to test, as in conformance("my-method")')
     trials = [trial for method in methods for trial in trials_of(method)]
+    ids = [
+        "-".join([it.method_text, it.name, *(f"no-{name}" for name in it.probe.withheld)]) for it in trials
+    ]
 
-    @pytest.mark.parametrize("trial", trials, ids=[f"{trial.method_text}-{trial.name}" for trial in trials])
+    @pytest.mark.parametrize("trial", trials, ids=ids)
     def test(trial: Trial) -> None:
         verdict = trial.run(examples, seed)
         if verdict.problem:

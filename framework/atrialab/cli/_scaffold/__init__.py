@@ -14,19 +14,26 @@ from atrialab.hookspecs import CONTRACT
 from atrialab.io._atomic import staged_folder
 from atrialab.registry import default_registry
 
-_TRIALS = {"separator": "$name+threshold", "detector": "sumer+$name", "validator": "sumer+threshold+$name"}
+_TRIALS = {
+    "separator": "demo -m $name+threshold",
+    "detector": "demo -m sumer+$name",
+    "validator": "demo -m sumer+threshold+$name",
+}
+_TRAINED_TRIALS = dict.fromkeys(("separator", "detector"), 'bench "simulated(count=28)" -m $name --folds 2')
 
 
-def write_plugin(folder: Path, kind: str) -> tuple[str, list[Path]]:
+def write_plugin(folder: Path, kind: str, trained: bool = False) -> tuple[str, list[Path]]:
     """Write a package that is named after its folder. Returns its method's name and its files."""
+    if trained and kind == "validator":
+        raise InputError("only a separator or a detector can be trained; drop --trained, or change --kind")
     name = _name_of(folder)
     module = _module_of(name)
     values = {"name": name, "module": module, "kind": kind, "contract": str(CONTRACT)}
-    values["pipeline"] = Template(_TRIALS[kind]).substitute(values)
+    values["trial"] = Template((_TRAINED_TRIALS if trained else _TRIALS)[kind]).substitute(values)
     files = {
         "pyproject.toml": "pyproject",
         "README.md": "readme",
-        f"{module}.py": kind,
+        f"{module}.py": f"trained-{kind}" if trained else kind,
         f"test_{module}.py": "test",
     }
     for file in files:
