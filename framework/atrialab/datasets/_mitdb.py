@@ -90,7 +90,8 @@ def _rhythm_at(annotations: Annotations, times: FloatArray) -> NDArray[np.str_]:
 def _spans(annotations: Annotations, duration: float) -> tuple[Span, ...]:
     starts, notes = _rhythm_changes(annotations)
     edges, spans = [*np.minimum(starts, duration).tolist(), duration], []
-    for label, run in groupby(range(len(notes)), lambda place: _LABELS.get(notes[place], "organised")):
+    labels = [_LABELS.get(note, "organised") for note in notes.tolist()]
+    for label, run in groupby(range(len(labels)), labels.__getitem__):
         places = list(run)
         start, end = edges[places[0]], edges[places[-1] + 1]
         if label and start < end:

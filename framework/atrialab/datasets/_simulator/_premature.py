@@ -55,17 +55,17 @@ def ectopic_foci(rng: Generator, onsets: FloatArray) -> dict[str, FloatArray]:
 
 def with_early_truth(case: Case, rhythm: str, early: FloatArray) -> Case:
     """`early` has the onsets of the blocked waves, or else those of the early beats."""
-    truth = case.truth
-    assert truth.times is not None and truth.beats is not None
+    truth, times, beats = case.truth, case.truth.times, case.truth.beats
+    assert times is not None and beats is not None
     if rhythm == BLOCKED:
-        truth = replace(truth, blocked=frozen(truth.times[_beginning_at(early, truth.times)]))
+        truth = replace(truth, blocked=frozen(times[_beginning_at(early, times)]))
     else:
         # The cycle before the first beat is not whole.
-        places = np.setdiff1d(_beginning_at(early, truth.beats), [0])
+        places = np.setdiff1d(_beginning_at(early, beats), [0])
         if rhythm == CONDUCTED:
-            truth = replace(truth, premature=frozen(truth.beats[places]))
+            truth = replace(truth, premature=frozen(beats[places]))
         else:
-            truth = replace(truth, empty_cycles=frozen(cycles_of(truth.beats)[places - 1]))
+            truth = replace(truth, empty_cycles=frozen(cycles_of(beats)[places - 1]))
     return replace(case, truth=truth)
 
 
