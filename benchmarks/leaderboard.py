@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 import atrialab
-from atrialab._benchmark.report.boards import fraction, interval, milliseconds, number, percent
+from atrialab._benchmark.report.columns import fraction, interval, milliseconds, number, percent
 from atrialab._benchmark.report.text_tables import markdown_table
 from atrialab._benchmark.scoring.tables import summarise
 from atrialab.datasets import Entry, entries

@@ -72,3 +72,19 @@ def test_pairs_are_tested_on_shared_records_and_by_patient_across_data_sets():
     assert table.loc["a", "choosy", "spikes(delay=0.0)"].p == 1
     pooled = table.loc["all data sets", "choosy", "spikes(delay=0.5)"]
     assert (pooled.records, pooled.patients, pooled.p) == (12, 6, test.p)
+
+
+@pytest.mark.parametrize(("patients", "against"), [(15, 0), (30, 3), (200, 60), (3000, 0)])
+def test_a_small_p_value_is_resolved(patients, against):
+    first = np.array([np.arange(patients) >= against, np.ones(patients)])[..., None]
+    (found,) = paired_p_values(first, np.array([1 - first[0], first[1]]), 0)
+    exact = max(stats.binomtest(against, patients).pvalue, np.finfo(float).tiny)
+    assert found == pytest.approx(exact, rel=0.25, abs=0)
+
+
+def test_a_large_difference_stays_significant_among_many_methods():
+    records = [entry(str(n), range(1, n % 5 + 3), times=range(1, 9)) for n in range(24)]
+    delays = [0, *np.linspace(0.2, 0.8, 33)]
+    table = bench(records, spikes, grid={"delay": delays}, table="comparisons")
+    assert len(table) == 34 * 33 // 2
+    assert (table.p_holm < 0.001).tolist() == (table.method == "spikes(delay=0.0)").tolist()

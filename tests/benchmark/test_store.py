@@ -7,8 +7,7 @@ import pytest
 
 import atrialab
 from atrialab import InputError
-from atrialab._benchmark.execution.trials import _fingerprint
-from atrialab._benchmark.store.fingerprint import environment
+from atrialab._benchmark.store.fingerprint import Fingerprint, environment
 from atrialab._benchmark.store.store import Store
 from atrialab._pipeline.resolve import parse_pipeline
 from tests.benchmark.toy_runs import entry, spikes
@@ -90,7 +89,7 @@ def mine(record, level=6): return helper() + 7
     def digest(text):
         namespace = {"__name__": "__main__"}
         exec(text, namespace)
-        return _fingerprint(parse_pipeline(namespace["mine"])).digest
+        return Fingerprint.of_stages(parse_pipeline(namespace["mine"]).stages).digest
 
     assert digest("\n\n" + script.replace("1", "9")) == digest(script)
     assert len({digest(script.replace(digit, "9")) for digit in "1234567"}) == 7
@@ -109,10 +108,10 @@ def test_a_package_is_known_by_the_modules_and_data_that_its_method_reaches(writ
         write(f"shelf/{name}", "0")
     from shelf.method import x
 
-    digests = [_fingerprint(parse_pipeline(x)).digest]
+    digests = [Fingerprint.of_stages(parse_pipeline(x).stages).digest]
     for name in changing:
         write(f"shelf/{name}", "10")
-        digests.append(_fingerprint(parse_pipeline(x)).digest)
+        digests.append(Fingerprint.of_stages(parse_pipeline(x).stages).digest)
     assert [digests.index(digest) for digest in digests] == [0, 0, 2, 3]
 
 
@@ -121,7 +120,7 @@ def test_a_wrapped_estimator_is_known_by_its_settings():
     from sklearn.pipeline import make_pipeline
 
     wrapped = [atrialab.from_sklearn(make_pipeline(PCA(count)), "x") for count in (2, 2, 3)]
-    first, same, other = (_fingerprint(parse_pipeline(method)).digest for method in wrapped)
+    first, same, other = (Fingerprint.of_stages(parse_pipeline(method).stages).digest for method in wrapped)
     assert first == same != other
 
 
@@ -134,6 +133,8 @@ def test_version_1_opens_and_a_newer_store_is_refused(tmp_path):
     folder = shutil.copytree(Path(__file__).with_name("store-v1"), tmp_path / "store")
     result = Store.open(folder).get("00sample")
     assert (result.status, result.waves["times"], result.figures) == ("ok", [0.5, 1.3], {"spectral.Fp": 1.25})
-    (folder / "store.json").write_text(json.dumps({"format": "atrialab-store", "version": 2}))
-    with pytest.raises(InputError, match=r"version 2.*upgrade"):
+    assert (result.sketch, result.rhythms) == ({"II": [0, 41, -3]}, None)
+    assert json.loads((folder / "store.json").read_text())["version"] == 2
+    (folder / "store.json").write_text(json.dumps({"format": "atrialab-store", "version": 3}))
+    with pytest.raises(InputError, match=r"version 3.*upgrade"):
         Store.open(folder)

@@ -47,4 +47,4 @@ def bench(entries, methods, **settings):
 
 def scores(table):
     """Without what may differ between runs."""
-    return table.drop(columns=["seconds", "stored"], errors="ignore")
+    return table.drop(columns=["seconds", "separation_seconds", "stored"], errors="ignore")

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from atrialab._benchmark.execution.runner import Run, carry_out
-from atrialab._benchmark.report.outputs import TABLES, check_folder, write_outputs
+from atrialab._benchmark.execution.runner import Progress, carry_out
+from atrialab._benchmark.findings import TABLES, Findings
+from atrialab._benchmark.folder import check_folder, write_folder
 from atrialab._benchmark.report.problems import problems_of
 from atrialab._benchmark.study.settings import Settings, read_settings
 from atrialab._plugins.parameters import suggestion
@@ -24,7 +25,7 @@ def bench(
     methods: Any = None,
     *,
     config: str | Path | None = None,
-    table: Literal["summary", "records", "rhythms", "comparisons"] = "summary",
+    table: Literal["summary", "records", "rhythms", "comparisons", "confusion"] = "summary",
     progress: bool = True,
     **settings: Any,
 ) -> pd.DataFrame:
@@ -37,11 +38,12 @@ def bench(
             of both. In a mapping, the keys name them.
         config: A TOML file of these settings, or the manifest.json of a run. Arguments override it.
         table: Which to return: a row for each data set, condition and method ("summary"), for each record
-            or each rhythm of these, or for each pair of methods ("comparisons").
+            ("records") or each rhythm ("rhythms") of these, for each pair of methods ("comparisons"), or for
+            each true and reported rhythm ("confusion"). `atrialab.open_results(out)` has them all.
         progress: Show a bar on a terminal or in a notebook.
-        **settings: The command's options, such as `out`, `store`, `jobs`, `scheduler`, `timeout`,
-            `tolerance`, `grid={"level": [0.4, 0.6]}`, `records`, `leads`, `snr`, `mark="auto"`, `marks=5`
-            and `jitter`; the benchmarking page lists all. Without `out` or `store`, nothing is written.
+        **settings: Every option of the command, such as `out`, `store`, `jobs`, `split="test"`, `folds`,
+            `train`, `validators`, `grid={"level": [0.4, 0.6]}`, `leads` and `snr`; the benchmarking page
+            lists all. Without `out` or `store`, nothing is written.
     """
     if table not in TABLES:
         raise InputError(f"bench has no table {table!r}; {suggestion(table, TABLES)}")
@@ -54,26 +56,27 @@ def bench(
     return getattr(run, table)
 
 
-def run_and_report(settings: Settings, progress: bool) -> Run:
+def run_and_report(settings: Settings, progress: bool) -> Findings:
     out = Path(settings.out).expanduser() if settings.out else None
     if out:
         check_folder(out)
-    with _progress_bar() if progress else nullcontext(lambda done, total: None) as advance:
+    with _progress_bar() if progress else nullcontext(lambda *_: None) as advance:
         run = carry_out(settings, advance)
     if out:
-        write_outputs(run, out)
+        write_folder(run, out)
     return run
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+def _progress_bar() -> Iterator[Progress]:
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+    from rich.progress import BarColumn, MofNCompleteColumn, TimeRemainingColumn
+    from rich.progress import Progress as Bar
 
     console = Console(stderr=True)
-    columns = ("records", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
     shown = console.is_terminal or console.is_jupyter
-    with Progress(
+    with Bar(
         *columns,
         console=console,
         transient=True,
@@ -82,4 +85,6 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
         disable=not shown,
     ) as bar:
         task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        yield lambda what, done, total: (bar.update if done else bar.reset)(
+            task, description=what, completed=done, total=total
+        )

@@ -58,6 +58,16 @@ def command(
     exclude: Annotated[Texts, _option("A,B*", "Not the records with these names.")] = None,
     rhythms: Annotated[Texts, _option("A,B*", "Only the records in these rhythms.")] = None,
     limit: Annotated[int | None, _option("N", "Only the first N records of each data set.")] = None,
+    split: Annotated[
+        str | None,
+        _option("PART", "test or train: only these patients of the public databases. [default: all]"),
+    ] = None,
+    folds: Annotated[
+        int | None, _option("N", "Cross-validate trained methods in N folds, by patient. [default: 5]")
+    ] = None,
+    train: Annotated[
+        Texts, _option("NAME[=PATH]", "Fit trained methods to this data set instead. May be repeated.")
+    ] = None,
     leads: Annotated[Texts, _option("I,II", "Only these leads, or all. Repeat it to compare sets.")] = None,
     snr: Annotated[Texts, _option("DB,DB", "Also run with noise at these signal-to-noise ratios.")] = None,
     noise: Annotated[Texts, _option("KINDS", "white, or from nstdb: em, ma, bw. [default: white]")] = None,
@@ -75,6 +85,9 @@ def command(
     ] = None,
     tolerance: Annotated[
         float | None, _option("S", "By how much a detection may miss. [default: 0.075]")
+    ] = None,
+    weights: Annotated[
+        Texts, _option("SET.RHYTHM=N", "Count each such record N times in the scores of rhythm.", "--weight")
     ] = None,
     refusals: Annotated[
         str | None,
@@ -113,6 +126,9 @@ def command(
         "exclude": _words(exclude),
         "rhythms": _words(rhythms),
         "limit": limit,
+        "split": split,
+        "folds": folds,
+        "train": train or None,
         "leads": [_words([text]) for text in leads or ()] or None,
         "snr": _numbers(snr, "--snr"),
         "noise": _words(noise),
@@ -125,6 +141,8 @@ def command(
         else None,
         "seed": seed,
         "tolerance": tolerance,
+        "weights": {name: _values(n)[0] for name, n in _pairs(weights, "--weight", "cinc2017.sinus=4")}
+        or None,
         "refusals": refusals,
         "out": out,
         "store": store,
@@ -134,12 +152,13 @@ def command(
         "in_process": in_process or None,
     }
     settings = read_settings(config, given)
+    folder = settings.out or _DEFAULT_OUT
     try:
-        run = run_and_report(replace(settings, out=settings.out or _DEFAULT_OUT), progress=True)
+        run = run_and_report(replace(settings, out=folder), progress=True)
     except KeyboardInterrupt:
         print("interrupted; the same command goes on from the results that are stored", file=sys.stderr)
         raise typer.Exit(_INTERRUPTED) from None
-    print_run(run)
+    print_run(run, Path(folder))
     if run.failures:
         raise typer.Exit(_SOMETHING_FAILED)
 

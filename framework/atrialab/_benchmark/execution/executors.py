@@ -1,4 +1,4 @@
-"""Spreads the records of a run over this process, local workers or a Dask cluster."""
+"""Spreads the fits or the records of a run over this process, local workers or a Dask cluster."""
 
 from __future__ import annotations
 
@@ -19,34 +19,37 @@ import cloudpickle
 
 from atrialab._benchmark.execution.stopwatch import Stopwatch
 from atrialab._benchmark.execution.supervisor import Supervisor
+from atrialab._benchmark.execution.trainer import Trainer
 from atrialab._benchmark.execution.trials import Trials
 from atrialab._benchmark.result import Result
 from atrialab._benchmark.store.files import FileWatcher, digest_if_there, is_installed
-from atrialab._benchmark.study.plan import Plan, Report, Task
+from atrialab._benchmark.study.plan import Fit, Plan, Report, Task
 from atrialab._pipeline.shipping import pack
 from atrialab.errors import AtrialabWarning, InputError, PluginError
 
 # A report, and why it lacks some rows.
 Answers: TypeAlias = Generator[tuple[Report, Result | None], None, None]
+Role: TypeAlias = type[Trials] | type[Trainer]
+Job: TypeAlias = Task | Fit
 
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 10.0
 _RESUBMISSIONS = 3
 
 
-def run_here(plan: Plan, tasks: Sequence[Task]) -> Answers:
-    trials = Trials(plan, Stopwatch(), FileWatcher())
+def run_here(role: Role, plan: Plan, tasks: Sequence[Job]) -> Answers:
+    work: Any = role(plan, Stopwatch(), FileWatcher())
     for task in tasks:
-        files = {Path(file).name: digest_if_there(file) for file in task.entry.files}
-        yield Report(task.number, [row for row in trials.rows(task) if row], files, trials.provenance()), None
+        files = {file.name: digest_if_there(file) for file in task.files}
+        yield Report(task.number, [row for row in work.rows(task) if row], files, work.provenance()), None
 
 
-def run_locally(plan: Plan, tasks: Sequence[Task], jobs: int) -> Answers:
+def run_locally(role: Role, plan: Plan, tasks: Sequence[Job], jobs: int) -> Answers:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count, payload = min(cores if jobs == -1 else jobs, len(tasks)), pack(plan)
+    count, payload = min(cores if jobs == -1 else jobs, len(tasks)), pack((role, plan))
     idle: queue.SimpleQueue[Supervisor] = queue.SimpleQueue()
 
-    def run(task: Task) -> tuple[Report, Result | None]:
+    def run(task: Job) -> tuple[Report, Result | None]:
         supervisor = idle.get()
         try:
             return supervisor.run(task.number, _packed(task))
@@ -62,7 +65,7 @@ def run_locally(plan: Plan, tasks: Sequence[Task], jobs: int) -> Answers:
             yield future.result()
 
 
-def run_on_dask(plan: Plan, tasks: Sequence[Task], address: str) -> Answers:
+def run_on_dask(role: Role, plan: Plan, tasks: Sequence[Job], address: str) -> Answers:
     """Each thread of a Dask worker supervises a process, so that a bad method cannot kill the worker."""
     try:
         from distributed import Client, KilledWorker
@@ -78,12 +81,12 @@ def run_on_dask(plan: Plan, tasks: Sequence[Task], address: str) -> Answers:
     folders = [str(Path(folder).absolute()) for folder in sys.path[:1] if not is_installed(folder)]
     with client:
         # Unlike scattered data, a task's result is made again when its worker is lost.
-        recipe = client.submit(tuple, (pack(plan), plan.timeout, folders), pure=False)
+        recipe = client.submit(tuple, (pack((role, plan)), plan.timeout, folders), pure=False)
         run, threads = uuid.uuid4().hex, sum(client.nthreads().values())
         if not threads:
             warnings.warn(f"{address} has no worker yet; waiting for one", AtrialabWarning, stacklevel=2)
 
-        def submit(task: Task) -> Any:
+        def submit(task: Job) -> Any:
             return client.submit(_run_on_worker, run, recipe, task.number, _packed(task), pure=False)
 
         def window() -> int:
@@ -105,11 +108,11 @@ def run_on_dask(plan: Plan, tasks: Sequence[Task], address: str) -> Answers:
 
 
 def _as_finished(
-    submit: Callable[[Task], Any], tasks: Sequence[Task], window: Callable[[], int]
-) -> Iterator[tuple[Task, Any]]:
+    submit: Callable[[Job], Any], tasks: Sequence[Job], window: Callable[[], int]
+) -> Iterator[tuple[Job, Any]]:
     """Keep only a window of tasks under way, so that memory does not grow with the run."""
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    running: dict[Any, Task] = {}
+    running: dict[Any, Job] = {}
     waiting = iter(tasks)
     while True:
         for task in islice(waiting, max(window() - len(running), 0)):
@@ -122,12 +125,12 @@ def _as_finished(
         yield running.pop(future), future
 
 
-def _packed(task: Task) -> bytes:
+def _packed(task: Job) -> bytes:
     try:
         return bytes(cloudpickle.dumps(task))
     except Exception as error:
         raise PluginError(
-            f"record {task.entry.name} of {task.dataset} cannot be sent to a worker ({error}); "
+            f"{task} cannot be sent to a worker ({error}); "
             "make its load a plain function, or a functools.partial of one"
         ) from None
 

@@ -3,166 +3,89 @@
 from __future__ import annotations
 
 import warnings
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
-from functools import cached_property
-from pathlib import Path
-from typing import Any, NamedTuple
+from dataclasses import replace
 
-import pandas as pd
-
-from atrialab._benchmark.excerpt import Excerpt
 from atrialab._benchmark.execution import executors
-from atrialab._benchmark.execution.trials import unscored_rows
-from atrialab._benchmark.result import NOT_APPLICABLE
-from atrialab._benchmark.scoring.comparisons import compare
-from atrialab._benchmark.scoring.tables import summarise, tidy_records
-from atrialab._benchmark.store.store import Store
-from atrialab._benchmark.study.conditions import choose_conditions
-from atrialab._benchmark.study.contenders import choose_contenders
-from atrialab._benchmark.study.plan import Plan, Report, Row, Task
-from atrialab._benchmark.study.selection import select_records
+from atrialab._benchmark.execution.manifest import manifest_of
+from atrialab._benchmark.execution.tally import Tally
+from atrialab._benchmark.execution.trainer import Trainer
+from atrialab._benchmark.execution.trials import Trials, unscored_rows
+from atrialab._benchmark.findings import Findings
+from atrialab._benchmark.result import FAILED, NOT_APPLICABLE, Result
+from atrialab._benchmark.study.plan import Fit, Model, Plan, Task
+from atrialab._benchmark.study.planning import plan_work
 from atrialab._benchmark.study.settings import Settings
-from atrialab._pipeline.prepare import preprocessing_of
 from atrialab.errors import AtrialabWarning, InputError
-from atrialab.registry import load_plugin_file
 
-_WORST_KEPT = 3
-_ROWS_AT_ONCE = 500
-
-
-class Example(NamedTuple):
-    """One of a method's worst records."""
-
-    badness: tuple[float, int]
-    row: dict[str, Any]
-    excerpt: Excerpt
+# It is told what is counted, how many are done, and how many there are.
+Progress = Callable[[str, int, int], None]
 
 
-@dataclass
-class Run:
-    """`worst` is by method, data set and kind of excerpt; `files` has digests by data set and file name."""
-
-    settings: Settings
-    plan: Plan
-    records: pd.DataFrame = field(init=False)
-    worst: dict[tuple[str, str, str], list[Example]] = field(default_factory=lambda: defaultdict(list))
-    files: dict[str, dict[str, str | None]] = field(default_factory=lambda: defaultdict(dict))
-    provenance: list[dict[str, Any]] = field(default_factory=list)
-
-    @cached_property
-    def summary(self) -> pd.DataFrame:
-        return summarise(self.records, self.settings.seed)
-
-    @cached_property
-    def rhythms(self) -> pd.DataFrame:
-        return summarise(self.records, self.settings.seed, ["rhythm"])
-
-    @cached_property
-    def comparisons(self) -> pd.DataFrame:
-        return compare(self.records, self.settings.seed)
-
-    @property
-    def failures(self) -> int:
-        return int(self.summary[["failed", "unreadable"]].to_numpy().sum())
-
-
-def carry_out(settings: Settings, progress: Callable[[int, int], None]) -> Run:
-    """`progress` is told how many records are done, and how many there are."""
-    plan, tasks = _planned(settings)
-    run, rows, chunks = Run(settings, plan), [], []
-    progress(0, len(tasks))
-    with closing(_answers(settings, plan, sorted(tasks, key=_size, reverse=True))) as answers:
+def carry_out(settings: Settings, progress: Progress) -> Findings:
+    plan, fits, tasks = plan_work(settings)
+    plan = _with_models(settings, plan, fits, progress) if fits else plan
+    tally = Tally(len(plan.trials))
+    progress("records", 0, len(tasks))
+    with closing(_answers(settings, Trials, plan, sorted(tasks, key=_size, reverse=True))) as answers:
         for done, (report, death) in enumerate(answers, 1):
             task = tasks[report.number]
             if death is not None:
                 report.rows += unscored_rows(plan, task, death)[len(report.rows) :]
-            _note(run, task, report)
-            rows += [
-                row.columns | {"order": (task.number * len(plan.trials) + n)}
-                for n, row in enumerate(report.rows)
-            ]
-            # A table takes a tenth of the memory of its rows.
-            if len(rows) >= _ROWS_AT_ONCE or done == len(tasks):
-                chunks.append(pd.DataFrame(rows))
-                rows = []
-            progress(done, len(tasks))
-    table = pd.concat(chunks).set_index("order").sort_index().reset_index(drop=True)
-    run.records = tidy_records(table[sorted(table.columns)])
-    _check_outcome(run)
-    return run
+            tally.add(task, report)
+            progress("records", done, len(tasks))
+    figures = tally.figures(plan.contenders)
+    records = tally.records(figures)
+    for _, rows in records[records["leads"] != "all"].groupby("leads"):
+        if (rows["status"].eq(NOT_APPLICABLE) & rows["checksum"].eq("")).all():
+            raise InputError(rows["reason"].iloc[0].replace("the record has no", "no record has the"))
+    for doubt in _doubts(plan, tally):
+        warnings.warn(doubt, AtrialabWarning, stacklevel=4)
+    manifest = manifest_of(settings, plan, tally, records) | {"figures": figures}
+    return Findings(manifest, records, tally.confusion(records), tally.examples())
 
 
-def _planned(settings: Settings) -> tuple[Plan, list[Task]]:
-    for file in settings.plugins:
-        load_plugin_file(file)
-    contenders, conditions = choose_contenders(settings), choose_conditions(settings)
-    preprocess, datasets = preprocessing_of(settings.preprocess) or False, select_records(settings)
-    names = {dataset: [entry.name for entry in entries] for dataset, entries in datasets.items()}
-    covered = {each.name: each.outside.check(names) for each in contenders if each.outside}
-    store = settings.store or (settings.out and Path(settings.out) / "store")
-    plan = Plan(
-        contenders=contenders,
-        conditions=conditions,
-        covered=covered,
-        preprocess=preprocess,
-        marks=settings.marks,
-        seed=settings.seed,
-        nstdb=settings.nstdb and str(Path(settings.nstdb).expanduser().absolute()),
-        tolerance=settings.tolerance,
-        count_refusals=settings.refusals == "count",
-        timeout=settings.timeout,
-        # In this process, the code in memory may no longer be the text on disk that a key is made of.
-        store=Store.open(store) if store and not settings.in_process else None,
-    )
-    listed = [(dataset, entry) for dataset, entries in datasets.items() for entry in entries]
-    return plan, [Task(number, *pair) for number, pair in enumerate(listed)]
+def _with_models(settings: Settings, plan: Plan, fits: list[Fit], progress: Progress) -> Plan:
+    """Fitting has workers of its own, so that none which scores a record has ever seen its truth in a fit."""
+    models = {}
+    progress("fits", 0, len(fits))
+    with closing(_answers(settings, Trainer, plan, fits)) as answers:
+        for done, (report, death) in enumerate(answers, 1):
+            fit = fits[report.number]
+            lost = Model(replace(death or Result(), status=FAILED))
+            models[fit.learner, fit.leads, fit.fold] = report.rows[0] if report.rows else lost
+            progress("fits", done, len(fits))
+    return replace(plan, models=dict(sorted(models.items())))
 
 
 def _size(task: Task) -> int:
     """Long records go first, so that no worker is left with one at the end."""
     with suppress(OSError):
-        return sum(Path(file).stat().st_size for file in task.entry.files) >> 18
+        return sum(file.stat().st_size for file in task.files) >> 18
     return 0
 
 
-def _answers(settings: Settings, plan: Plan, tasks: list[Task]) -> executors.Answers:
+def _answers(
+    settings: Settings, role: executors.Role, plan: Plan, jobs: Sequence[executors.Job]
+) -> executors.Answers:
     if settings.in_process:
-        return executors.run_here(plan, tasks)
+        return executors.run_here(role, plan, jobs)
     if settings.scheduler:
-        return executors.run_on_dask(plan, tasks, settings.scheduler)
-    return executors.run_locally(plan, tasks, settings.jobs)
+        return executors.run_on_dask(role, plan, jobs, settings.scheduler)
+    return executors.run_locally(role, plan, jobs, settings.jobs)
 
 
-def _note(run: Run, task: Task, report: Report) -> None:
-    run.files[task.dataset] |= report.files
-    if report.provenance and report.provenance not in run.provenance:
-        run.provenance.append(report.provenance)
-    for row in report.rows:
-        for kind, excerpt in row.excerpts.items():
-            kept = run.worst[row.columns["method"], task.dataset, kind]
-            kept.append(Example((_badness(row, kind), -task.number), row.columns, excerpt))
-            kept.sort(key=lambda example: example.badness, reverse=True)
-            del kept[_WORST_KEPT:]
-
-
-def _badness(row: Row, kind: str) -> float:
-    columns = row.columns
-    if kind == "separation":
-        return -2.0 if pd.isna(columns["r"]) else -float(columns["r"])
-    return float(columns["fp"] + columns["fn"] if "fp" in columns else columns["detections"])
-
-
-def _check_outcome(run: Run) -> None:
-    records = run.records
-    for _, rows in records[records["leads"] != "all"].groupby("leads"):
-        if (rows["status"].eq(NOT_APPLICABLE) & rows["checksum"].eq("")).all():
-            raise InputError(rows["reason"].iloc[0].replace("the record has no", "no record has the"))
-    if len(run.provenance) > 1:
-        warnings.warn(
-            "the workers did not all run the same code or libraries; manifest.json lists each version",
-            AtrialabWarning,
-            stacklevel=4,
+def _doubts(plan: Plan, tally: Tally) -> list[str]:
+    sources = {name: it for worker in tally.provenance for name, it in worker["methods"].items()}
+    doubts = [
+        f"the results of {name} are not stored, since it reaches a {' and a '.join(source['opaque'])}, in "
+        "which a change would go unnoticed; make that inside the method"
+        for name, source in sources.items()
+        if plan.store and source["opaque"]
+    ]
+    if len(tally.provenance) > 1:
+        doubts.append(
+            "the workers did not all run the same code or libraries; manifest.json lists each version"
         )
+    return doubts

@@ -47,7 +47,9 @@ class Supervisor:
             self._send((packed_task, len(report.rows), death))
             while message := self._receive():
                 kind, content = message
-                if kind == "done":
+                if kind in ("done", "spent"):
+                    if kind == "spent":
+                        self._stop()
                     report.files = content
                     return report, None
                 if kind == "row":

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,34 +10,44 @@ from typing import Any
 
 import numpy as np
 
+from atrialab._benchmark.checksums import checksum_of, load_case, signal_name
 from atrialab._benchmark.execution.attempt import attempt, explain, guarded
 from atrialab._benchmark.execution.stopwatch import Stopwatch
+from atrialab._benchmark.execution.trainer import load_model
 from atrialab._benchmark.result import FAILED, NOT_APPLICABLE, OK, UNREADABLE, Result
 from atrialab._benchmark.scoring.scores import Scorer
 from atrialab._benchmark.store.files import FileWatcher
 from atrialab._benchmark.store.fingerprint import Fingerprint, digest, environment
+from atrialab._benchmark.store.memory import Memory
 from atrialab._benchmark.study.conditions import GIVEN, NO_MARK, Condition, MissingLead, seed_for
 from atrialab._benchmark.study.contenders import Contender
-from atrialab._benchmark.study.plan import Plan, Row, Task
+from atrialab._benchmark.study.plan import Model, Plan, Row, Task
 from atrialab._pipeline.marks import MarksSpec
 from atrialab._pipeline.resolve import Pipeline, parse_pipeline
+from atrialab._pipeline.training import with_model
 from atrialab.datasets import Case
-from atrialab.errors import InputError
 
 
 class Trials:
     """The code is fingerprinted here, where it runs, and before any of it has run."""
 
+    is_spent = False
+
     def __init__(self, plan: Plan, clock: Stopwatch, watcher: FileWatcher) -> None:
-        self._plan, self._clock, self._watcher = plan, clock, watcher
-        self._sources = {each.name: _fingerprint(each.pipeline) for each in plan.contenders}
-        choosers = {condition.mark for condition in plan.conditions} - {GIVEN, NO_MARK}
-        self._choosers = {name: _fingerprint(parse_pipeline(name, "detector")) for name in choosers}
+        self._plan, self._clock, self._memory = plan, clock, Memory(plan.store, watcher)
+        self._sources = {each.name: Fingerprint.of_stages(each.pipeline.stages) for each in plan.contenders}
+        names = {condition.mark for condition in plan.conditions} - {GIVEN, NO_MARK}
+        self._choosers = {name: parse_pipeline(name, "detector").stages for name in names}
+        self._chooser_sources = {name: Fingerprint.of_stages(it) for name, it in self._choosers.items()}
         self._common = digest(environment(), plan.preprocess, plan.seed)
+        self._loaded: dict[Model, Any] = {}
 
     def provenance(self) -> dict[str, Any]:
-        sources = self._sources.items()
-        methods = {name: {"source": source.digest, "libraries": source.libraries} for name, source in sources}
+        sources = self._sources | {f"--mark {name}": it for name, it in self._chooser_sources.items()}
+        methods = {
+            name: {"source": source.digest, "libraries": source.libraries, "opaque": sorted(source.opaque)}
+            for name, source in sources.items()
+        }
         return {"environment": environment(), "methods": methods}
 
     def rows(self, task: Task, start: int = 0, death: Result | None = None) -> Iterator[Row | None]:
@@ -46,8 +55,8 @@ class Trials:
         plan = self._plan
         try:
             with warnings.catch_warnings(record=True) as raised:
-                whole = _checked(task.entry.load())
-            checksum = _checksum(whole)
+                whole = load_case(task.entry)
+            checksum, names = checksum_of(whole), (task.entry.patient, signal_name(whole.record))
         except (Exception, SystemExit) as error:
             yield from unscored_rows(plan, task, Result(UNREADABLE, *explain(error)))[start:]
             return
@@ -58,45 +67,65 @@ class Trials:
                 signal = Condition(condition.leads, condition.noise, condition.snr)
                 if signal != shown:
                     case = condition.apply(whole, seed, plan.nstdb)
-                    data = checksum if signal == Condition() else _checksum(case)
-                    scorer, shown = Scorer(case, task.entry.rhythm, plan.tolerance), signal
+                    data = checksum if signal == Condition() else checksum_of(case)
+                    weight = plan.weights.get((task.dataset, task.entry.rhythm), 1)
+                    scorer, shown = Scorer(case, task.entry.rhythm, plan.tolerance, weight), signal
             except MissingLead as error:
-                yield Row(_names(task, condition, contender, Result(NOT_APPLICABLE, str(error))), {})
+                yield Row(_names(task, condition, contender, Result(NOT_APPLICABLE, str(error))))
                 continue
             marks = condition.marks(case, plan.marks, seed) if contender.pipeline.takes("marks") else ()
-            result, stored = (death, False) if death else self._result(task, contender, case, data, marks)
-            result, death = (
-                replace(result, warnings=[*(str(w.message) for w in raised), *result.warnings]),
-                None,
+            models = plan.models_for(contender, condition, task)
+            result, stored = (
+                (death, False) if death else self._result(task, contender, models, case, data, marks)
             )
+            earlier = [str(w.message) for w in raised] + [
+                w for m in models.values() for w in m.result.warnings
+            ]
+            result, death = replace(result, warnings=[*earlier, *result.warnings]), None
             row = self._scored(scorer, contender, result, marks)
             row.columns.update(_names(task, condition, contender, result), stored=stored, checksum=checksum)
+            row.columns["trained_on"] = self._has_seen(contender, marks, names)
+            row.columns["fold"] = plan.folds[task.entry.patient] if models else None
             if condition is not plan.conditions[0]:
                 row.excerpts.clear()
             yield row
 
+    def _has_seen(self, contender: Contender, marks: MarksSpec, names: tuple[str, ...]) -> bool:
+        """Whether a method, or the detector that chooses its mark, came with weights from this patient."""
+        stages = (*contender.pipeline.stages, *(self._choosers[marks] if isinstance(marks, str) else ()))
+        return any(name in stage.method.trained_on for stage in stages for name in names)
+
     def _result(
-        self, task: Task, contender: Contender, case: Case, data: str, marks: MarksSpec
+        self,
+        task: Task,
+        contender: Contender,
+        models: dict[int, Model],
+        case: Case,
+        data: str,
+        marks: MarksSpec,
     ) -> tuple[Result, bool]:
         """The result, and whether it came from the store."""
         plan = self._plan
         if contender.outside is not None:
             return guarded(partial(self._outside_result, task, contender, case)), False
-        sources = [
-            self._sources[contender.name],
-            *([self._choosers[marks]] if isinstance(marks, str) else []),
-        ]
-        key = digest(self._common, data, marks, [source.digest for source in sources])
-        if plan.store and (recalled := plan.store.get(key)):
-            return recalled, True
-        with self._watcher.watching():
-            result = guarded(
-                partial(attempt, contender.pipeline, case, marks, plan.preprocess, plan.seed, self._clock)
-            )
-        if plan.store and result.status != FAILED:
-            result.inputs = self._watcher.inputs_of({file for source in sources for file in source.files})
-            plan.store.put(key, result)
-        return result, False
+        for fit in (model.result for model in models.values() if model.result.status != OK):
+            return Result(fit.status, f"in its fit: {fit.reason}", fit.traceback), False
+
+        def run() -> Result:
+            pipeline = self._fitted(contender.pipeline, models)
+            return attempt(pipeline, case, marks, plan.preprocess, plan.seed, self._clock)
+
+        chooser = [self._chooser_sources[marks]] if isinstance(marks, str) else []
+        key = digest(self._common, data, marks, [model.digest for model in models.values()])
+        return self._memory.answer(key, [self._sources[contender.name], *chooser], partial(guarded, run))
+
+    def _fitted(self, pipeline: Pipeline, models: dict[int, Model]) -> Pipeline:
+        stages = list(pipeline.stages)
+        for place, model in models.items():
+            if model not in self._loaded:
+                self._loaded[model] = load_model(model.content, stages[place])
+            stages[place] = with_model(stages[place], self._loaded[model])
+        return Pipeline(tuple(stages))
 
     def _outside_result(self, task: Task, contender: Contender, case: Case) -> Result:
         assert contender.outside is not None
@@ -105,7 +134,11 @@ class Trials:
         return Result(waves={name: values.tolist() for name, values in waves.items()})
 
     def _scored(self, scorer: Scorer, contender: Contender, result: Result, marks: MarksSpec) -> Row:
-        pipeline, row = contender.pipeline, Row({"seconds": result.seconds, **result.figures}, {})
+        times = {"seconds": result.seconds, "separation_seconds": result.separation_seconds}
+        pipeline, row = (
+            contender.pipeline,
+            Row(times, result.figures, judges_rhythm=result.rhythms is not None),
+        )
         given = () if isinstance(marks, str) else tuple(map(tuple, np.reshape(marks or (), (-1, 2)).tolist()))
         if given:
             row.columns["mark_start"], row.columns["mark_end"] = given[0]
@@ -114,6 +147,8 @@ class Trials:
             row.columns.update(scorer.no_wave(result))
             if counted:
                 scores["detection"] = scorer.detection(result, given)
+                columns, row.confusion = scorer.labels(result)
+                row.columns.update(columns)
         # A separator that the detector does not follow may have refused on its own.
         if pipeline.separator and (result.waveform or result.status == FAILED or self._plan.count_refusals):
             scores["separation"] = scorer.separation(result)
@@ -125,7 +160,7 @@ class Trials:
 
 
 def unscored_rows(plan: Plan, task: Task, result: Result) -> list[Row]:
-    return [Row(_names(task, condition, contender, result), {}) for condition, contender in plan.trials]
+    return [Row(_names(task, condition, contender, result)) for condition, contender in plan.trials]
 
 
 def _names(task: Task, condition: Condition, contender: Contender, result: Result) -> dict[str, Any]:
@@ -141,38 +176,3 @@ def _names(task: Task, condition: Condition, contender: Contender, result: Resul
         "warnings": "; ".join(result.warnings),
         "traceback": result.traceback,
     }
-
-
-def _fingerprint(pipeline: Pipeline) -> Fingerprint:
-    parts = []
-    for stage in pipeline.stages:
-        method = stage.method
-        declared = {name: getattr(method, name) for name in method.__dataclass_fields__}
-        values = {name: stage.parameters.get(name, it.default) for name, it in method.parameters.items()}
-        # The validators' figures are stored under the text of their stage.
-        parts.append((declared, values, str(stage) if method.kind == "validator" else ""))
-    return Fingerprint(parts, [stage.method.function.__module__ for stage in pipeline.stages])
-
-
-def _checked(case: object) -> Case:
-    if not isinstance(case, Case):
-        raise InputError(f"its load returned {type(case).__name__}; return an atrialab.datasets.Case")
-    truth = case.truth
-    if truth.atrial is not None and np.shape(truth.atrial) != case.record.signal.shape:
-        raise InputError("its true atrial signal differs from the record in length or leads")
-    if truth.times is not None:
-        if np.ndim(truth.times) != 1 or not np.isfinite(truth.times).all():
-            raise InputError("its true times must be a flat list of finite seconds")
-        for name in ("onsets", "offsets", "notes"):
-            if getattr(truth, name) is not None and len(getattr(truth, name)) != len(truth.times):
-                raise InputError(f"its true {name} must be as many as its true times")
-    return case
-
-
-def _checksum(case: Case) -> str:
-    """Of what a stored result depends on. Annotations are not part of it: they are scored anew each time."""
-    hashed = hashlib.sha256(repr((case.record.fs, case.record.leads, case.record.signal.shape)).encode())
-    for signal in (case.record.signal, case.truth.atrial):
-        if signal is not None:
-            hashed.update(np.ascontiguousarray(signal, dtype="<f8").data)
-    return hashed.hexdigest()

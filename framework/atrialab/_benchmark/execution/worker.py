@@ -12,14 +12,13 @@ from pathlib import Path
 from typing import IO, Any
 
 from atrialab._benchmark.execution.stopwatch import Stopwatch
-from atrialab._benchmark.execution.trials import Trials
 from atrialab._benchmark.store.files import FileWatcher, digest_if_there
 from atrialab._pipeline.shipping import unpack
 from atrialab.errors import AtrialabError, PluginError
 
 
 def serve() -> None:
-    """Read a packed plan and then tasks from standard input, and answer on standard output."""
+    """Read a packed role and plan and then tasks from standard input, and answer on standard output."""
     log_path = sys.argv[1]
     requests, answers = _take_over_pipes()
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -32,32 +31,32 @@ def serve() -> None:
         answers.flush()
 
     try:
-        trials = _set_up(inbox.get(), log)
-        answer("ready", trials.provenance())
+        work = _set_up(inbox.get(), log)
+        answer("ready", work.provenance())
         while True:
             packed, start, death = inbox.get()
             task = _unpickled(packed)
-            for row in trials.rows(task, start, death):
+            for row in work.rows(task, start, death):
                 answer("row" if row else "loaded", row)
-            answer("done", {file.name: digest_if_there(file) for file in map(Path, task.entry.files)})
+            answer("spent" if work.is_spent else "done", {it.name: digest_if_there(it) for it in task.files})
     except AtrialabError as error:
         answer("fatal", error)
 
 
-def _set_up(payload: bytes, log: int) -> Trials:
+def _set_up(payload: bytes, log: int) -> Any:
     watcher = FileWatcher()
     watcher.install()
     try:
         # The run's own process has already warned of the plugins that fail to load.
         with watcher.watching(), warnings.catch_warnings(action="ignore"):
-            plan = unpack(payload)
+            role, plan = unpack(payload)
     except Exception as error:
         raise _not_installed("methods", error) from None
     if plan.store:
         plan.store.check_reachable()
     clock = Stopwatch(plan.timeout, log)
     clock.install()
-    return Trials(plan, clock, watcher)
+    return role(plan, clock, watcher)
 
 
 def _unpickled(packed: bytes) -> Any:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from atrialab._benchmark.excerpt import Excerpt
-from atrialab.record import FloatArray
 
 LEFT, RIGHT, TOP, BOTTOM = 46, 346, 10, 230
-_STRIP_WIDTH, _STRIP_TOP, _STRIP_BOTTOM = 1000, 24, 116
+_STRIP_WIDTH, _STRIP_TOP, _LEAD_HEIGHT = 1000, 22, 70
+# A trace is drawn in whole steps, this many to a unit of the box, which keeps the page small.
+_STEPS = 4
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Axis:
         first, last = math.floor(math.log10(min(values))), math.floor(math.log10(max(values))) + 1
         return cls(title, 10.0**first, 10.0**last, [10.0**n for n in range(first, last + 1)], True)
 
-    def share(self, value: float) -> float:
+    def along(self, value: float) -> float:
         scale = math.log if self.logarithmic else float
         return (scale(value) - scale(self.low)) / (scale(self.high) - scale(self.low))
 
@@ -61,6 +62,7 @@ class Point(NamedTuple):
 class Series:
     method: str
     points: list[Point]
+    label: str
     joined: bool = False
 
 
@@ -76,11 +78,30 @@ class Chart:
     caption: str = ""
     x_names: dict[float, str] = field(default_factory=dict)
 
+    def spots(self, series: Series) -> list[Point]:
+        """Its points, with those that would fall on one spot as one."""
+        spots: dict[tuple[float, float], list[Point]] = {}
+        for point in series.points:
+            spots.setdefault((self.x(point.x) // 3, self.y(point.y) // 3), []).append(point)
+        return [
+            points[0]._replace(tip=", ".join(point.tip for point in points[:4]) + " …" * (len(points) > 4))
+            for points in spots.values()
+        ]
+
     def x(self, value: float) -> float:
-        return round(LEFT + 8 + self.x_axis.share(value) * (RIGHT - LEFT - 16), 1)
+        return round(LEFT + 8 + self.x_axis.along(value) * (RIGHT - LEFT - 16), 1)
 
     def y(self, value: float) -> float:
-        return round(BOTTOM - 6 - self.y_axis.share(value) * (BOTTOM - TOP - 12), 1)
+        return round(BOTTOM - 6 - self.y_axis.along(value) * (BOTTOM - TOP - 12), 1)
+
+
+class Lead(NamedTuple):
+    """One lead of a strip: where it starts, what its height stands for, and (name, transform, path)s."""
+
+    name: str
+    top: int
+    millivolts: float
+    traces: list[tuple[str, str, str]]
 
 
 class Strip:
@@ -88,21 +109,26 @@ class Strip:
 
     def __init__(self, excerpt: Excerpt) -> None:
         self.excerpt = excerpt
-        self._traces = {name: trace - np.median(trace) for name, trace in excerpt.traces.items()}
-        self._low = min(float(trace.min()) for trace in self._traces.values())
-        self._span = max(float(trace.max()) for trace in self._traces.values()) - self._low or 1.0
         self.seconds = list(range(math.ceil(excerpt.start), math.ceil(excerpt.end)))
-        self.range = f"{self._span:.2g} mV"
+        self.bottom = _STRIP_TOP + _LEAD_HEIGHT * len(excerpt.leads)
 
     def x(self, time: float) -> float:
         return round(_STRIP_WIDTH * (time - self.excerpt.start) / (self.excerpt.end - self.excerpt.start), 1)
 
-    def paths(self) -> dict[str, str]:
-        return {name: self._path(trace) for name, trace in self._traces.items()}
-
-    def _path(self, trace: FloatArray) -> str:
-        heights = _STRIP_BOTTOM - (trace - self._low) / self._span * (_STRIP_BOTTOM - _STRIP_TOP)
-        across = np.arange(len(trace)) * _STRIP_WIDTH / len(trace)
-        return "M" + " ".join(
-            f"{x:.1f},{y:.1f}" for x, y in zip(across.tolist(), heights.tolist(), strict=True)
-        )
+    def leads(self) -> Iterator[Lead]:
+        for place, (name, stored) in enumerate(self.excerpt.leads.items()):
+            traces = {kind: np.array(trace) - np.median(trace) for kind, trace in stored.items()}
+            high = max(float(trace.max()) for trace in traces.values())
+            span = high - min(float(trace.min()) for trace in traces.values()) or 1.0
+            top, drawn = _STRIP_TOP + _LEAD_HEIGHT * place, []
+            for kind, trace in traces.items():
+                depths = np.round((high - trace) / span * _STEPS * (_LEAD_HEIGHT - 6)).astype(int)
+                transform = f"translate(0 {top + 3})scale({_STRIP_WIDTH / len(trace):.5g} {1 / _STEPS})"
+                drawn.append(
+                    (
+                        kind,
+                        transform,
+                        f"M0 {depths[0]}l" + " ".join(f"1 {it}" for it in np.diff(depths).tolist()),
+                    )
+                )
+            yield Lead(name, top, span / 1000, drawn)

@@ -1,4 +1,4 @@
-"""The page's smaller tables: by rhythm, by lead, the validators and the paired tests."""
+"""The page's smaller tables: by rhythm, by lead, the validators, confusions and paired tests."""
 
 from __future__ import annotations
 
@@ -8,16 +8,24 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from atrialab._benchmark.report.boards import Board, fraction, interval, number, percent
+from atrialab._benchmark.findings import Findings
+from atrialab._benchmark.report.boards import SEEN, Board, label, rows_of
+from atrialab._benchmark.report.columns import PAGE, Column, fraction, number, percent
+from atrialab._benchmark.scoring.measures import MEASURES, tested_measures
+from atrialab.results import RHYTHM_LABELS
 
 _TESTS_SHOWN = 15
-_SCORE_NAMES = {
-    "f1": "F1",
-    "hidden_se": "hidden Se",
-    "flutter_rate": "flutter rate",
-    "no_wave": "AF clear",
-    "mean_r": "mean r",
-}
+# For each rhythm, the first of these that it has.
+_BY_RHYTHM = (
+    "r",
+    "no_wave",
+    "flutter_rate",
+    "f1",
+    "fibrillation_se",
+    "flutter_se",
+    "false_af",
+    "unreadable_f1",
+)
 _LEVEL = 0.05
 
 
@@ -31,90 +39,116 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Matrix:
-    """A row of cells for each method. The headings have a second line in small print."""
+    """A row of cells for each method, or whatever `corner` names. Headings have a line of small print."""
 
     title: str
     headings: list[tuple[str, str]]
     rows: list[tuple[str, list[Cell]]]
+    corner: str = "Method"
 
 
-def _field(board: Board, table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["dataset"].eq(board.dataset) & table["condition"].eq(board.condition)]
+def _field(board: Board, rhythms: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    keys = {(board.dataset, board.condition, row["method"]) for row in board.rows}
+    return [row for row in rhythms if (row["dataset"], row["condition"], row["method"]) in keys]
 
 
-def _score_cell(row: Any, score: str) -> Cell:
+def _score_cell(row: Any, column: Column) -> Cell:
     counts = {"N/A": row["not_applicable"], "failed": row["failed"]}
     aside = [f"{count} {word}" for word, count in counts.items() if count]
-    if pd.isna(row[score]):
+    if not (text := column.text(row)):
         return Cell(small=", ".join(aside))
-    text = fraction(row[score]) if score == "r" else percent(row[score])
-    return Cell(text, ", ".join(filter(None, [interval(row, score), *aside])), max(row[score], 0))
+    heat = 1 - row[column.score] if column.better == "lower" else max(row[column.score], 0)
+    small = ", ".join(filter(None, [column.interval(row), *aside]))
+    return Cell(text + f" {SEEN}" * (row["trained_on"] > 0), small, heat)
 
 
-def by_rhythm(board: Board, rhythms: pd.DataFrame) -> Iterator[Matrix]:
-    methods = [row["method"] for row in board.rows]
-    field = _field(board, rhythms)
-    headings, columns = [], []
-    for rhythm, group in field[field["method"].isin(methods)].groupby("rhythm"):
-        scores = ["r"] if board.score == "r" else ["no_wave", "flutter_rate", "f1"]
-        if score := next((name for name in scores if group[name].notna().any()), None):
-            headings.append((rhythm, f"{_SCORE_NAMES.get(score, score)}, n = {group['records'].max()}"))
-            columns.append({row["method"]: _score_cell(row, score) for row in group.to_dict("records")})
-    if board.score and columns:
-        yield Matrix(board.title, headings, [(name, [cells[name] for cells in columns]) for name in methods])
+def by_rhythm(board: Board, rhythms: list[dict[str, Any]]) -> Iterator[Matrix]:
+    field, methods = _field(board, rhythms), [row["method"] for row in board.rows]
+    choices = [column for score in _BY_RHYTHM for column in board.scores if column.score == score]
+    headings, cells = [], []
+    for rhythm in sorted({row["rhythm"] for row in field}):
+        rows = [row for row in field if row["rhythm"] == rhythm]
+        if column := next((column for column in choices if any(map(column.text, rows))), None):
+            headings.append((rhythm, f"{column.heading}, n = {max(row['records'] for row in rows)}"))
+            cells.append({row["method"]: _score_cell(row, column) for row in rows})
+    if cells:
+        yield Matrix(board.title, headings, [(name, [each[name] for each in cells]) for name in methods])
 
 
 def by_lead(board: Board) -> Iterator[Matrix]:
     leads = [name.removeprefix("error_") for name in board.rows[0] if name.startswith("error_")]
-    leads = [lead for lead in leads if any(not pd.isna(row.get(f"r_{lead}")) for row in board.rows)]
+    leads = [lead for lead in leads if any(not pd.isna(row[f"r_{lead}"]) for row in board.rows)]
 
-    def cell(r: float, error: float) -> Cell:
-        return Cell() if pd.isna(r) else Cell(fraction(r), f"error {fraction(error)}", max(r, 0))
+    def cell(row: Any, lead: str) -> Cell:
+        r, seen = row[f"r_{lead}"], f" {SEEN}" * (row["trained_on"] > 0)
+        return (
+            Cell()
+            if pd.isna(r)
+            else Cell(fraction(r) + seen, f"error {fraction(row[f'error_{lead}'])}", max(r, 0))
+        )
 
     if board.score == "r" and leads:
-        rows = [(r["method"], [cell(r[f"r_{x}"], r[f"error_{x}"]) for x in leads]) for r in board.rows]
+        rows = [(row["method"], [cell(row, lead) for lead in leads]) for row in board.rows]
         yield Matrix(f"{board.title}, lead by lead", [(lead, "r") for lead in leads], rows)
 
 
-def validators(rhythms: pd.DataFrame) -> Iterator[Matrix]:
-    """Each validator's medians, for each method and rhythm."""
-    figures: dict[str, list[str]] = {}
-    for column in rhythms.columns:
-        if "." in column:
-            figures.setdefault(column.rpartition(".")[0], []).append(column)
-    for dataset, field in rhythms.groupby("dataset", sort=False):
-        for validator, columns in figures.items():
-            rows = [
-                (f"{row['method']}, {row['rhythm']}", [Cell(number(row[c], ".3g") or "–") for c in columns])
-                for row in field.dropna(how="all", subset=columns)
-                .sort_values(["method", "rhythm"])
-                .to_dict("records")
-            ]
-            if rows:
-                yield Matrix(f"{dataset}: {validator}", [(c.rpartition(".")[2], "") for c in columns], rows)
+def validator_by_rhythm(board: Board, rhythms: list[dict[str, Any]]) -> Iterator[Matrix]:
+    if board.subject.startswith("validator"):
+        columns = [column for column in board.columns(PAGE) if column in board.scores]
+        rows = [
+            (
+                f"{label(row)}, {row['rhythm']}",
+                [Cell(it.text(row) or "–", it.interval(row)) for it in columns],
+            )
+            for row in sorted(_field(board, rhythms), key=lambda row: (row["rhythm"], row["method"]))
+            if any(column.text(row) for column in columns)
+        ]
+        yield Matrix(board.title, [(column.heading, "") for column in columns], rows, "Method and rhythm")
 
 
-def paired_tests(comparisons: pd.DataFrame) -> Iterator[dict[str, Any]]:
+def confusions(findings: Findings) -> Iterator[Matrix]:
+    """For each data set and method: the true rhythms against the reported ones, in the first condition."""
+    table = findings.confusion[findings.confusion["condition"] == findings.plain_conditions[0]]
+    for (dataset, _, unit), group in table.groupby(["dataset", "method", "unit"], sort=False):
+        counts = group.set_index(["true", "found"])["count"].to_dict()
+        labels = [*RHYTHM_LABELS, *sorted(set(group["found"]) - set(RHYTHM_LABELS))]
+        rows = []
+        for true in (name for name in RHYTHM_LABELS if name in set(group["true"])):
+            found = [counts.get((true, name), 0) for name in labels]
+            rows.append(
+                (true, [Cell(f"{n:,}", f"{percent(n / sum(found))} %", n / sum(found)) for n in found])
+            )
+        title = f"{dataset}: {label(rows_of(group[:1])[0])}, in {unit}"
+        yield Matrix(title, [(name, "") for name in labels], rows, "True rhythm")
+
+
+def paired_tests(findings: Findings) -> Iterator[dict[str, Any]]:
     """For each family, the pairs with the best methods first. A bar's ends are in percent of its cell."""
-    for (dataset, score), family in comparisons.groupby(["dataset", "score"], sort=False):
-        scale, form = (1, "+.2f") if score == "mean_r" else (100, "+.1f")
-        shown = family.sort_values(["method_score", "other_score"], ascending=False)[:_TESTS_SHOWN]
+    comparisons, measures = findings.comparisons, tested_measures(findings.figures)
+    first = comparisons[comparisons["condition"] == findings.plain_conditions[0]]
+    for (dataset, score), family in first.groupby(["dataset", "score"], sort=False):
+        measure = measures[score]
+        form = "+.1f" if score in MEASURES and not score.startswith("sinus") else "+.3g"
+        shown = family.sort_values(["method_score", "other_score"], ascending=measure.better == "lower")[
+            :_TESTS_SHOWN
+        ]
         ends = shown[["difference_low", "difference", "difference_high"]]
         least = min(ends.min().min(), 0)
-        span = ends.max().max() - least or 1.0
+        span = max(ends.max().max(), 0) - least or 1.0
         rows = [
             row
-            | {"texts": [number(row[name], form, scale) for name in ends.columns]}
+            | {"texts": [number(row[name], form, measure.scale) for name in ends.columns]}
             | {"bar": [round(100 * (row[name] - least) / span, 1) for name in ends.columns]}
             | {"p_text": "<0.001" if row["p_holm"] < 0.001 else f"{row['p_holm']:.3f}"}
             | {"significant": row["p_holm"] < _LEVEL}
-            for row in shown.to_dict("records")
+            for row in rows_of(shown)
         ]
-        zero = round(-100 * least / span, 1)
         yield {
-            "title": f"{dataset}: {_SCORE_NAMES[score]}",
+            "title": f"{dataset}: {measure.heading}",
             "dataset": dataset,
             "rows": rows,
-            "zero": zero,
+            "zero": round(-100 * least / span, 1),
             "pairs": len(family),
+            # Even if every patient favours one method, two of the swaps are as extreme.
+            "too_few": len(family) * 2.0 ** (1 - family["patients"].max()) >= _LEVEL,
         }

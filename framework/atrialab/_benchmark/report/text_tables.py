@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 
 from atrialab._benchmark.report.boards import Board
+from atrialab._benchmark.report.columns import PAPER
 from atrialab.io._write_text import printable
 
-_PAPER_DETAIL = 1
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
@@ -18,6 +18,10 @@ _LATEX = str.maketrans(
         "±": r"$\pm$",
         "−": "$-$",
         "–": "--",
+        "†": r"$\dagger$",
+        "↓": r"$\downarrow$",
+        "↑": r"$\uparrow$",
+        "×": r"$\times$",
     }
 )
 
@@ -31,8 +35,8 @@ def markdown_table(lines: Sequence[Sequence[str]], left: int) -> str:
 
 def as_markdown(boards: Iterable[Board]) -> str:
     return "\n".join(
-        f"**{_markdown(board.title)}**, {board.size}. {board.note}".rstrip()
-        + f"\n\n{markdown_table(board.cells(_PAPER_DETAIL), 2)}"
+        f"**{_markdown(board.title)}**, {_markdown(_caption(board))}\n\n"
+        + markdown_table(board.cells(PAPER), 2)
         for board in boards
     )
 
@@ -40,16 +44,24 @@ def as_markdown(boards: Iterable[Board]) -> str:
 def as_latex(boards: Iterable[Board]) -> str:
     parts = ["% Needs \\usepackage{booktabs}.\n"]
     for board in boards:
-        headings, *body = (" & ".join(map(_latex, line)) + r" \\" for line in board.cells(_PAPER_DETAIL))
+        cells = board.cells(PAPER)
+        headings, *body = (" & ".join(map(_latex, line)) + r" \\" for line in cells)
         lines = [
             r"\begin{table*}",
             r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
-            rf"\caption{{{_latex(f'{board.title}, {board.size}. {board.note}'.rstrip())}}}",
-            rf"\begin{{tabular}}{{rl{'r' * len(board.columns(_PAPER_DETAIL))}}}",
+            rf"\caption{{{_latex(f'{board.title}, {_caption(board)}')}}}",
+            rf"\begin{{tabular}}{{rl{'r' * (len(cells[0]) - 2)}}}",
             *(r"\toprule", headings, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", r"\end{table*}"),
         ]
         parts.append("\n".join(lines) + "\n")
     return "\n".join(parts)
+
+
+def _caption(board: Board) -> str:
+    scored = [column for column in board.columns(PAPER) if column.score]
+    units = ["Rates are in percent."] if any(column.scale == 100 for column in scored) else []
+    bounds = ["Intervals are 95 %, from a bootstrap over patients."] if scored else []
+    return " ".join([f"{board.size}.", *units, *bounds, *board.notes])
 
 
 def _markdown(text: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from atrialab._benchmark.excerpt import Excerpt, detection_excerpt, waveform_excerpt
 from atrialab._benchmark.result import OK, Result
+from atrialab._benchmark.scoring import labels
 from atrialab.datasets import Case
 from atrialab.evaluation._counts import Verdicts, judge_waves
 from atrialab.evaluation._waveform import main_frequency, score_waveform
@@ -27,6 +28,7 @@ class Scorer:
     case: Case
     rhythm: str
     tolerance: float
+    weight: int = 1
 
     @cached_property
     def true_frequency(self) -> float:
@@ -60,6 +62,16 @@ class Scorer:
             columns |= dict(self._hidden(verdicts)) | dict(self._errors(result, verdicts))
         wrong = result.status == OK and len(verdicts.false) + len(verdicts.missed)
         return columns, detection_excerpt(self.case, found, verdicts, marks) if wrong else None
+
+    def labels(self, result: Result) -> tuple[dict[str, Any], dict[tuple[str, str, str], int]]:
+        """What the labels of beats and rhythm say of it, and its cells of the confusion table."""
+        truth = self.case.truth
+        columns = (
+            *labels.rhythm_columns(truth, result, self.weight),
+            *labels.beat_columns(truth, result, self.tolerance),
+            *labels.interval_columns(truth, result, self.rhythm),
+        )
+        return dict(columns), labels.confusion_cells(truth, result, self.weight)
 
     def separation(self, result: Result) -> tuple[dict[str, Any], Excerpt | None]:
         true = self.case.truth.atrial

@@ -1,7 +1,8 @@
-"""Digests of files, and which files a method reads, such as its weights."""
+"""Digests of files, and what a method reads from outside its code, such as its weights."""
 
 import hashlib
 import os
+import struct
 import sys
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -12,6 +13,9 @@ from types import FrameType
 from typing import Any
 
 _SYSTEM = ("/dev/", "/etc/", "/proc/", "/sys/", str(Path(os.__file__).parent))
+_VARIABLE, _LISTING = "variable:", "listing:"
+_ELF_64 = b"\x7fELF\x02\x01"
+_ELF_NOTE, _ELF_EMPTY, _ELF_LOADED = 7, 8, 2
 
 
 def file_digest(file: Path) -> str:
@@ -26,6 +30,37 @@ def _digest_of(file: Path, *version: int) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
+def code_digest(file: Path) -> str:
+    """Of a Linux library, only what is loaded to run: the rest tells where and when it was built."""
+    if file.suffix != ".so" or not (content := file.read_bytes()).startswith(_ELF_64):
+        return file_digest(file)
+    table, entry_size, entries = struct.unpack_from("<Q10xHH", content[:64].ljust(64, b"\0"), 0x28)
+    if not entries or table + entries * entry_size > len(content):
+        return file_digest(file)
+    hashed = hashlib.sha256()
+    for entry in range(entries):
+        kind, flags, start, size = struct.unpack_from("<4xIQ8xQQ", content, table + entry * entry_size)
+        if flags & _ELF_LOADED and kind not in (_ELF_NOTE, _ELF_EMPTY):
+            hashed.update(content[start : start + size])
+    return hashed.hexdigest()
+
+
+def state_of(name: str) -> str | None:
+    """The digest of an input that a `FileWatcher` has named, or None if it does not exist."""
+    if name.startswith(_VARIABLE):
+        content = os.environ.get(name.removeprefix(_VARIABLE))
+    elif name.startswith(_LISTING):
+        files = Path(name.removeprefix(_LISTING)).glob("[!._]*")
+        content = "/".join(sorted(file.name for file in files))
+    else:
+        return digest_if_there(name)
+    return None if content is None else hashlib.sha256(os.fsencode(content)).hexdigest()
+
+
+def has_full_path(name: str) -> bool:
+    return Path(name.removeprefix(_LISTING)).is_absolute()
+
+
 def digest_if_there(file: str | Path) -> str | None:
     try:
         return file_digest(Path(file)) if Path(file).is_file() else None
@@ -38,7 +73,10 @@ def is_installed(file: str) -> bool:
 
 
 class FileWatcher:
-    """Notes which source files open which other files. One that is also written, like a log, is no input."""
+    """Notes the files, folders and environment variables that each source file reads.
+
+    A file that is also written, like a log, is no input.
+    """
 
     def __init__(self) -> None:
         self._read_by: dict[str, set[str]] = defaultdict(set)
@@ -48,6 +86,18 @@ class FileWatcher:
     def install(self) -> None:
         """An audit hook stays for good, so this is for worker processes."""
         sys.addaudithook(self._audit)
+        environment: Any = type(os.environ)
+        look_up = environment.__getitem__
+
+        def noting(variables: Any, name: Any) -> Any:
+            frame: Any = sys._getframe(1)
+            while frame.f_back and frame.f_globals.get("__name__") in ("os", "collections.abc"):
+                frame = frame.f_back
+            if self._watching:
+                self._read_by[frame.f_code.co_filename].add(f"{_VARIABLE}{os.fsdecode(name)}")
+            return look_up(variables, name)
+
+        environment.__getitem__ = noting
 
     @contextmanager
     def watching(self) -> Iterator[None]:
@@ -57,21 +107,27 @@ class FileWatcher:
         finally:
             self._watching = False
 
-    def inputs_of(self, sources: Collection[str]) -> dict[str, str]:
-        """The digests of the other files that these have read so far, by path."""
-        paths = {path for source in sources for path in self._read_by.get(source, ())}
-        found = {path: digest_if_there(path) for path in sorted(paths - self._written - set(sources))}
-        return {path: digest for path, digest in found.items() if digest}
+    def inputs_of(self, sources: Collection[str]) -> dict[str, str | None]:
+        """The state of all else that these files have read so far, or have tried to."""
+        names = {name for source in sources for name in self._read_by.get(source, ())} - set(sources)
+        return {name: state_of(name) for name in sorted(names) if os.path.abspath(name) not in self._written}  # noqa: PTH100
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event != "open" or not self._watching or isinstance(arguments[0], int):
+        if event not in ("open", "os.listdir", "os.scandir") or not self._watching:
             return
-        path = str(Path(os.fsdecode(arguments[0])).absolute())
-        if arguments[2] & (os.O_WRONLY | os.O_RDWR):
+        if isinstance(arguments[0], int):
+            return
+        # A relative path stays so, since from another folder it means another file.
+        name = os.fsdecode(arguments[0] or ".")
+        path = os.path.abspath(name)  # noqa: PTH100
+        if event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
             self._written.add(path)
         elif not (path.endswith(".pyc") or path.startswith(_SYSTEM) or is_installed(path)):
             frame: FrameType | None = sys._getframe(1)
             # What a module reads as it is imported is its own input, not that of whoever imports it.
             while frame is not None and "importlib._bootstrap" not in frame.f_code.co_filename:
-                self._read_by[frame.f_code.co_filename].add(path)
+                if event != "open" and frame.f_globals.get("__name__", "").startswith("importlib"):
+                    # A search for installed packages lists every folder of sys.path.
+                    break
+                self._read_by[frame.f_code.co_filename].add(name if event == "open" else _LISTING + name)
                 frame = frame.f_back

@@ -128,7 +128,11 @@ def _check(settings: Settings) -> None:
     if not all(0 <= jitter <= 1 for jitter in settings.jitter):
         raise InputError("jitter is in seconds, from 0 to 1; for 20 ms write 0.02")
     for mark in settings.mark or [""]:
-        if mark not in (GIVEN, NO_MARK) and default_registry().find("detector", mark) is None:
-            raise InputError(f"the mark must be given, auto, none or a detector's name, not {mark!r}")
+        if mark not in (GIVEN, NO_MARK):
+            chooser = default_registry().find("detector", mark)
+            if chooser is None:
+                raise InputError(f"the mark must be given, auto, none or a detector's name, not {mark!r}")
+            if chooser.needs_fit:
+                raise InputError(f"{mark} must be trained before it can choose a mark; see atrialab.fit")
     if GIVEN not in settings.mark and (settings.marks > 1 or settings.jitter):
         raise InputError("several marks and jitter vary the given mark; add --mark given, or drop them")

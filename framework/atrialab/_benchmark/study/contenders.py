@@ -49,18 +49,15 @@ def choose_contenders(settings: Settings) -> list[Contender]:
     return _each_once(chosen)
 
 
-def _has(pipeline: Pipeline, key: str) -> bool:
-    owner, _, name = key.replace("__", ".").rpartition(".")
-    return any(
-        name in stage.method.parameters
-        and owner.replace("_", "-") in ("", stage.method.name.replace("_", "-"))
-        for stage in pipeline.stages
-    )
+def trained_stages(contenders: list[Contender]) -> list[Stage]:
+    """Each once, however many pipelines it is in."""
+    stages = [stage for each in contenders for stage in each.pipeline.stages if stage.method.needs_fit]
+    return [stage for place, stage in enumerate(stages) if stage not in stages[:place]]
 
 
 def _check_grid(grid: dict[str, list[Any]], pipelines: list[Pipeline]) -> None:
     for key, values in grid.items():
-        if not any(_has(pipeline, key) for pipeline in pipelines):
+        if not any(pipeline.takers_of(key) for pipeline in pipelines):
             known = (name for p in pipelines for stage in p.stages for name in stage.method.parameters)
             raise InputError(f"no method has the parameter {key!r}; {suggestion(key, known)}")
         if not values:
@@ -68,7 +65,7 @@ def _check_grid(grid: dict[str, list[Any]], pipelines: list[Pipeline]) -> None:
 
 
 def _grid_points(grid: dict[str, list[Any]], pipeline: Pipeline) -> Iterator[dict[str, Any]]:
-    keys = sorted(key for key in grid if _has(pipeline, key))
+    keys = sorted(key for key in grid if pipeline.takers_of(key))
     for values in product(*(grid[key] for key in keys)):
         yield dict(zip(keys, values, strict=True))
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
@@ -12,29 +13,62 @@ from typing import Any
 from atrialab._benchmark.study.settings import Settings, as_list, split_dataset
 from atrialab._pipeline.resolve import parse_value
 from atrialab._plugins.parameters import suggestion
-from atrialab.datasets import Case, Entry, entries
-from atrialab.errors import InputError
+from atrialab.datasets import Case, Entry, entries, patients_for_testing
+from atrialab.errors import AtrialabWarning, InputError
 from atrialab.registry import default_registry
 
 
-def select_records(settings: Settings) -> dict[str, list[Entry]]:
-    """Each data set's chosen records, under the name that the tables give it."""
-    named = [pair for spec in as_list(settings.datasets) for pair in _named_sources(spec)]
+def list_datasets(specs: Any, annotator: str | None = None) -> dict[str, list[Entry]]:
+    """Each data set's records, under the name that the tables give it."""
+    named = [pair for spec in as_list(specs) for pair in _named_sources(spec)]
     if not named:
         raise InputError("no data set is given; name one, as in ludb=PATH or simulated")
-    listed = [(*_listed(text, source, settings.annotator), text, source) for text, source in named]
+    listed = [(*_listed(text, source, annotator), text, source) for text, source in named]
     uses = Counter(name for name, *_ in listed)
     datasets = {}
     for name, found, text, source in listed:
         full = f"{text}={source}" if isinstance(source, str | os.PathLike) and source else text
         datasets[name if uses[name] == 1 else full] = found
+    return datasets
+
+
+def choose_records(datasets: dict[str, list[Entry]], settings: Settings) -> dict[str, list[Entry]]:
+    """The records to score."""
     everything = [entry for found in datasets.values() for entry in found]
     _check_patterns([*settings.records, *settings.exclude], "record", [entry.name for entry in everything])
     _check_patterns(settings.rhythms, "rhythm", [entry.rhythm for entry in everything])
-    chosen = {name: _chosen(found, settings) for name, found in datasets.items()}
+    if lacking := [name for name, found in datasets.items() if not _in_split(found, settings.split)]:
+        problem = f"the {settings.split} split has no patient of {', '.join(lacking)}"
+        if len(lacking) == len(datasets):
+            raise InputError(f"{problem}; drop --split, which is for the public databases")
+        warnings.warn(f"{problem}, so that is not scored", AtrialabWarning, stacklevel=6)
+    chosen = {name: _chosen(_in_split(found, settings.split), settings) for name, found in datasets.items()}
     if not any(chosen.values()):
         raise InputError("the chosen records, rhythms and exclusions leave no record; loosen one of them")
     return {name: found for name, found in chosen.items() if found}
+
+
+def training_records(datasets: dict[str, list[Entry]], settings: Settings) -> dict[str, list[Entry]]:
+    """The chosen records of the training patients."""
+    return {name: _chosen(_in_split(found, "train"), settings) for name, found in datasets.items()}
+
+
+def choose_weights(datasets: dict[str, list[Entry]], settings: Settings) -> dict[tuple[str, str], int]:
+    """How many records each stands for in the scores of rhythm, by data set and rhythm."""
+    known = {f"{name}.{it.rhythm}": (name, it.rhythm) for name, found in datasets.items() for it in found}
+    for name, weight in settings.weights.items():
+        if name not in known:
+            raise InputError(f"there is no {name!r} to weigh; {suggestion(name, known)}")
+        if type(weight) is not int or weight < 1:
+            raise InputError(f"the weight of {name} must be a whole number from 1, not {weight!r}")
+    return {known[name]: weight for name, weight in settings.weights.items()}
+
+
+def _in_split(found: list[Entry], split: str) -> list[Entry]:
+    if split == "all":
+        return found
+    test = patients_for_testing()
+    return [entry for entry in found if (entry.patient in test) == (split == "test")]
 
 
 def _named_sources(spec: Any) -> Iterator[tuple[str, Any]]:

@@ -3,18 +3,20 @@
 import json
 import os
 import tomllib
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 from atrialab._plugins.parameters import Parameter, suggestion
-from atrialab.errors import InputError
+from atrialab.errors import AtrialabWarning, InputError
 from atrialab.evaluation._matching import TOLERANCE
 
 MANIFEST_FORMAT, MANIFEST_VERSION = "atrialab-bench", 1
 
-_LEAST = {"limit": 1, "marks": 1, "seed": 0, "tolerance": 0, "timeout": 0.001}
+_LEAST = {"folds": 2, "limit": 1, "marks": 1, "seed": 0, "tolerance": 0, "timeout": 0.001}
 _PLACES = ("out", "store", "nstdb")
 
 
@@ -33,6 +35,9 @@ class Settings:
     exclude: tuple[str, ...] = ()
     rhythms: tuple[str, ...] = ()
     limit: int | None = None
+    split: Literal["all", "train", "test"] = "all"
+    folds: int = 5
+    train: Any = ()
     leads: tuple[str, ...] | tuple[tuple[str, ...], ...] = ()
     snr: tuple[float, ...] = ()
     noise: tuple[str, ...] = ()
@@ -43,6 +48,7 @@ class Settings:
     preprocess: Any = True
     seed: int = 0
     tolerance: float = TOLERANCE
+    weights: Mapping[str, Any] = field(default_factory=dict)
     refusals: Literal["exclude", "count"] = "exclude"
     out: str | None = None
     store: str | None = None
@@ -73,7 +79,7 @@ def read_settings(config: str | Path | None, given: Mapping[str, Any]) -> Settin
 
 
 def _checked(name: str, annotation: Any, value: Any) -> Any:
-    if name in ("grid", "detections") and not isinstance(value, Mapping):
+    if name in ("grid", "detections", "weights") and not isinstance(value, Mapping):
         raise InputError(f"{name} must be a table of names and values, not {value!r}")
     if name in ("records", "exclude", "plugins"):
         value = [str(item) for item in as_list(value)]
@@ -98,29 +104,57 @@ def as_list(value: Any) -> list[Any]:
 
 
 def _read_config(file: Path) -> dict[str, Any]:
+    if file.suffix == ".json":
+        return with_paths(read_manifest(file).get("settings", {}), partial(_found_from, file.parent))
+    return with_paths(_parsed(file, tomllib.loads), partial(_from_home, file.parent))
+
+
+def read_manifest(file: Path) -> dict[str, Any]:
+    values = _parsed(file, json.loads)
+    if not isinstance(values, dict) or values.get("format") != MANIFEST_FORMAT:
+        raise InputError(f"{file} is no manifest of a run; give one that `atrialab bench` wrote")
+    if values.get("version") != MANIFEST_VERSION:
+        raise InputError(f"{file} was written by a newer Atrialab; upgrade to open it")
+    return values
+
+
+def _parsed(file: Path, parse: Callable[[str], Any]) -> Any:
     try:
-        text = file.read_text(encoding="utf-8-sig")
-        values: Any = json.loads(text) if file.suffix == ".json" else tomllib.loads(text)
+        return parse(file.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise InputError(f"cannot read the settings {file}: {error.strerror}; check the path") from None
     except ValueError as error:
         raise InputError(f"cannot read the settings {file}: {error}; mend that line") from None
-    if file.suffix == ".json":
-        if not isinstance(values, dict) or values.get("format") != MANIFEST_FORMAT:
-            raise InputError(f"{file} is no manifest of a run; give a TOML file or a run's manifest.json")
-        if values.get("version") != MANIFEST_VERSION:
-            raise InputError(f"{file} was written by a newer Atrialab; upgrade to repeat its run")
-        values = values.get("settings", {})
-    return with_full_paths(values, file.parent)
 
 
-def with_full_paths(values: Mapping[str, Any], home: Path) -> dict[str, Any]:
-    """Settings whose paths hold wherever they are used: relative ones start from `home`."""
+def _from_home(home: Path, path: str) -> str:
+    return str((home / Path(os.path.expandvars(path)).expanduser()).absolute())
+
+
+def _found_from(home: Path, path: str) -> str:
+    """A manifest's path. If its folder has moved away from the data, the nearest that ends the same way."""
+    stated = Path(os.path.normpath(_from_home(home.resolve(), path)))
+    if _exists(stated) or Path(path).is_absolute():
+        return str(stated)
+    ending = Path(*(part for part in Path(path).parts if part != ".."))
+    for folder in (Path.cwd(), *home.resolve().parents, *Path.cwd().parents):
+        found = folder / ending
+        if ending.parts and _exists(found):
+            warnings.warn(f"{stated} does not exist; using {found}", AtrialabWarning, stacklevel=2)
+            return str(found)
+    return str(stated)
+
+
+def _exists(path: Path) -> bool:
+    """Outside detections may be given as FOLDER/*.ENDING."""
+    return (path.parent if path.name.startswith("*") else path).exists()
+
+
+def with_paths(values: Mapping[str, Any], convert: Callable[[str], str]) -> dict[str, Any]:
+    """The settings, with each path in them converted."""
 
     def place(path: Any) -> Any:
-        if not isinstance(path, str | os.PathLike) or not path:
-            return path
-        return str((home / Path(os.path.expandvars(path)).expanduser()).absolute())
+        return convert(str(path)) if path and isinstance(path, str | os.PathLike) else path
 
     def dataset(spec: Any) -> Any:
         if isinstance(spec, Mapping):
@@ -134,9 +168,9 @@ def with_full_paths(values: Mapping[str, Any], home: Path) -> dict[str, Any]:
         return f"{name}={place(path)}" if path else name
 
     moved = {name: place(value) if name in _PLACES else value for name, value in values.items()}
-    for name, convert in (("plugins", place), ("datasets", dataset)):
+    for name, each in (("plugins", place), ("datasets", dataset), ("train", dataset)):
         if name in values:
-            moved[name] = [convert(item) for item in as_list(values[name])]
+            moved[name] = [each(item) for item in as_list(values[name])]
     if isinstance(values.get("detections"), Mapping):
         moved["detections"] = {name: place(path) for name, path in values["detections"].items()}
     return moved
