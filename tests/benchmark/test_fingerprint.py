@@ -115,7 +115,11 @@ PLUGIN = """
         return atrialab.detector(name, raw=True)(lambda record: find())
 
     plain = method("plain", lambda: [1.0])
-    locked = method("locked", lambda lock=threading.Lock(): [1.0])
+    LOCK = threading.Lock()
+
+    @atrialab.detector("locked", raw=True)
+    def locked(record, lock=LOCK):
+        return [1.0]
 """
 READERS = {
     "variable": "[float(os.environ.get('TOY_TIME', 1))]",

@@ -54,7 +54,8 @@ def test_any_two_methods_can_be_plotted(out):
 
 def test_a_folder_of_the_first_release_gets_a_report_and_loses_nothing(cli, tmp_path):
     folder = shutil.copytree(FIRST_RELEASE, tmp_path / "old")
-    page, before = (folder / "report.html").read_bytes(), pd.read_csv(folder / "summary.csv")
+    page, before = b"<h1>The release's own page</h1>", pd.read_csv(folder / "summary.csv")
+    (folder / "report.html").write_bytes(page)
     status, out, err = cli("report", folder, "--pair", *before.method[:2])
     assert status == 0, err
     assert f"{100 * before.f1.max():.1f}" in out
@@ -75,7 +76,7 @@ def test_a_damaged_folder_is_refused_in_one_line(cli, out, name):
 
 def test_a_manifest_holds_no_full_path_and_repeats_its_run_after_a_move(write, tmp_path, monkeypatch):
     project = tmp_path / "project"
-    save_case(simulate("sinus", duration=3, fs=125), project / "data", "one", "sinus")
+    save_case(simulate("sinus", duration=3, fs=125), project / "data", "sinus")
     plugin = write("project/mine.py", "import atrialab\nf = atrialab.detector('mine')(lambda record: [1.0])")
     bench({"hybrid": project / "data"}, "mine", plugins=plugin, out=project / "runs/first")
     assert str(tmp_path) not in (project / "runs/first/manifest.json").read_text()

@@ -75,13 +75,17 @@ def read_folder(folder: Path) -> tuple[Findings, dict[str, pd.DataFrame]]:
 def _read_table(file: Path, figures: list[str]) -> pd.DataFrame:
     try:
         # A record may be called 007, and a method NA.
-        converters: Any = dict.fromkeys([*_TEXT_COLUMNS, *figures], _unescaped)
-        table = pd.read_csv(file, converters=converters, encoding="utf-8-sig", low_memory=False)
+        types: Any = dict.fromkeys([*_TEXT_COLUMNS, *figures], str)
+        table = pd.read_csv(
+            file, dtype=types, keep_default_na=False, na_values="", encoding="utf-8-sig", low_memory=False
+        )
         if not {"dataset", "condition", "method"} <= set(table.columns):
             raise ValueError("it lacks the columns that a run writes")
     except (OSError, ValueError) as error:
         reason = error.strerror if isinstance(error, OSError) else " ".join(str(error).split())
         raise InputError(f"cannot read {file}: {reason}; restore it, or run the benchmark again") from None
+    for name in types.keys() & set(table.columns):
+        table[name] = table[name].fillna("").map(_unescaped)
     whole = [name for name in table if name in ("tp", "fp", "fn") or name.endswith(("_records", "_rank"))]
     return table.astype({name: "Int64" for name in whole if "." not in name}).copy()
 
