@@ -1,4 +1,5 @@
-"""Time and peak memory of reading a day's recording in parts, against each format's usual library.
+"""Time and peak memory of reading a day's recording in parts, and of a cohort of short WFDB records,
+against each format's usual library.
 
 python benchmarks/reading.py [HOURS]
 """
@@ -23,6 +24,8 @@ BASELINES = {
     "day.npy": ("numpy", "import numpy; numpy.load(path).astype(float)"),
     "day.csv": ("pandas", "import pandas; pandas.read_csv(path)"),
 }
+RECORDS = 2000
+COHORT = "import {0}\nfor _ in range({1}): {0}.{2}(path[:-4])"
 
 
 def write_files(folder: Path, seconds: int) -> None:
@@ -40,6 +43,11 @@ def write_files(folder: Path, seconds: int) -> None:
     for offset, values in {156: (2, 6, 11), 206: (1000, 1000), 272: (FS,)}.items():
         struct.pack_into(f"<{len(values)}h", header, offset, *values)
     (folder / "day.ecg").write_bytes(bytes(header) + steps.tobytes())
+    # 10 s of 12 leads at 500 Hz.
+    np.resize(steps, (5000, 12)).tofile(folder / "rest.dat")
+    leads = ["I", "II", "III", "aVR", "aVL", "aVF", *(f"V{number}" for number in range(1, 7))]
+    lines = "".join(f"rest.dat 16 1000 16 0 0 0 0 {lead}\n" for lead in leads)
+    (folder / "rest.hea").write_text(f"rest 12 500 5000\n{lines}")
     np.save(folder / "day.npy", steps / np.float32(1000))
     rows = ["", *(f".{4 * at:03},{one / 1000},{two / 1000}\n" for at, (one, two) in enumerate(second))]
     with (folder / "day.csv").open("w") as file:
@@ -62,10 +70,14 @@ def main(hours: float = 24) -> None:
         writing = f"import pathlib, runpy; runpy.run_path({__file__!r})['write_files']"
         cost(f"{writing}(pathlib.Path(path), {round(hours * 3600)})", Path(name))
         print("| File | CPU s | Peak MiB | Baseline | Time ratio | Memory ratio |\n|---|---|---|---|---|---|")
-        for file, (library, code) in BASELINES.items():
-            (seconds, peak), (its_seconds, its_peak) = (cost(c, Path(name, file)) for c in (IN_PARTS, code))
+        runs = [(Path(file).suffix, file, IN_PARTS, *baseline) for file, baseline in BASELINES.items()]
+        for count in (1, RECORDS):
+            own, other = COHORT.format("atrialab", count, "read"), COHORT.format("wfdb", count, "rdrecord")
+            runs.append((f".hea, {count:,} × 10 s", "rest.hea", own, "wfdb", other))
+        for title, file, own, library, other in runs:
+            (seconds, peak), (its_seconds, its_peak) = (cost(code, Path(name, file)) for code in (own, other))
             ratios = f"{seconds / its_seconds:.2f} | {peak / its_peak:.2f}"
-            print(f"| {Path(file).suffix} | {seconds:.1f} | {peak:.0f} | {library} | {ratios} |")
+            print(f"| {title} | {seconds:.1f} | {peak:.0f} | {library} | {ratios} |")
 
 
 if __name__ == "__main__":

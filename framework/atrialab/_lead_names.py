@@ -39,6 +39,7 @@ def _is_inverted(name: str) -> bool:
     return any(not sign.start() or _core(name[sign.end() :]) or sign["behind"] for sign in signs)
 
 
+@lru_cache(maxsize=1024)
 def lead_number(name: str) -> int | None:
     """The number in a name such as "Lead_2"."""
     found = re.fullmatch(rf"(?:ecg|ekg)?(?:{_WORDS_FOR_LEAD})(\d{{1,3}})", _bare(name))
@@ -57,6 +58,7 @@ def standard_name(name: str) -> str | None:
     return _BY_SPELLING.get(_core(name))
 
 
+@lru_cache(maxsize=1024)
 def usual_spelling(name: str) -> str:
     """What a Record calls the lead. A modified lead such as MLII stays one, though it answers to II."""
     standard = standard_name(name)
@@ -77,6 +79,7 @@ def spells_an_ecg_lead(name: str) -> bool:
     )
 
 
+@lru_cache(maxsize=1024)
 def names_an_ecg_lead(name: str) -> bool:
     """Whether the name alone shows a surface ECG lead."""
     return bool(re.search(_WORDS_FOR_ECG, _bare(name))) or spells_an_ecg_lead(name)

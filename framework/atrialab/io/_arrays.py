@@ -9,21 +9,12 @@ import numpy as np
 from atrialab.errors import InputError
 from atrialab.io._faults import blame_import
 from atrialab.io._headings import is_unit, name_and_unit, names_time
-from atrialab.io._source import Channel, Source, side_by_side
+from atrialab.io._source import Channel, Source, is_labelled, side_by_side
 from atrialab.io._tables._cells import clock, number
 from atrialab.io._time_column import timed
 from atrialab.io._units import CLOCK
 from atrialab.io._variables import Matrix
 from atrialab.record import FloatArray
-
-
-def is_labelled(data: object) -> bool:
-    """Whether it has named columns or an index, as a pandas object, a dict and a structured array have."""
-    return (
-        isinstance(data, Mapping)
-        or hasattr(data, "iloc")
-        or bool(getattr(getattr(data, "dtype", 0), "names", 0))
-    )
 
 
 def from_matrix(matrix: Matrix) -> Source:

@@ -55,8 +55,10 @@ def listed(names: Sequence[str]) -> str:
 
 def label(channels: Sequence[Channel], column: int) -> str:
     """A channel's name on one printable line, or one made from its place."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in channels[column].name)
-    return " ".join(printable.split()) or f"ch{column + 1}"
+    name = channels[column].name
+    if not name.isprintable():
+        name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return " ".join(name.split()) or f"ch{column + 1}"
 
 
 def is_channel_name(name: str) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from statistics import median
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,6 +18,8 @@ _MOST_LIMB_MISFIT = 0.05
 _PLAUSIBLE_MILLIVOLTS = (0.03, 30.0)
 _SECONDS_WITH_A_BEAT = 2.0
 _SECONDS_CHECKED = 20
+# Enough to see a QRS's height. At the full rate the checks take as long as the reading.
+_HERTZ_CHECKED = 125
 _SECONDS_OF_A_BEND = 0.02
 # The bluntest of 7,572 leads of rdb, mitdb, qtdb and cinc2017 has 0.22; breathing has about 0.02.
 _LEAST_SHARPNESS, _SHARPNESS_OF_A_QRS = 0.15, 0.4
@@ -31,19 +33,25 @@ def limb_leads_add_up(signal: FloatArray, leads: Sequence[str]) -> bool | None:
     # Leads × samples, since NumPy is slow along a short axis.
     samples = signal.T[list(limbs)]
     # A calibration pulse is the same in every lead.
-    samples = samples.compress(
-        np.isfinite(samples).all(axis=0) & (samples != samples[:1]).any(axis=0), axis=1
-    )
+    usable = np.isfinite(samples).all(axis=0) & (samples != samples[:1]).any(axis=0)
+    samples = samples if usable.all() else samples.compress(usable, axis=1)
     if len(limbs) < 3 or samples.shape[1] < 10:
         return None
-    live = samples.max(axis=1) > samples.min(axis=1)
-    if live.sum() < 3:
+    highest, lowest = samples.max(axis=1), samples.min(axis=1)
+    if len(live := np.flatnonzero(highest > lowest)) < 3:
         return None
-    mixes = np.array([_LIMB_MIXES[name] for name in limbs.values()], dtype=np.float64)[live]
-    centred = samples[live] / np.abs(samples).max()
-    centred -= centred.mean(axis=1, keepdims=True)
-    misfit = centred - mixes @ np.linalg.pinv(mixes) @ centred
-    return bool(np.linalg.norm(misfit) <= _MOST_LIMB_MISFIT * np.linalg.norm(centred))
+    samples *= 1 / max(highest.max(), -lowest.min())
+    samples -= samples.mean(axis=1, keepdims=True)
+    products, names = (samples @ samples.T)[np.ix_(live, live)], list(limbs.values())
+    misfit = np.vdot(_beside_the_mixes(*(names[row] for row in live)), products)
+    return bool(misfit <= _MOST_LIMB_MISFIT**2 * products.trace())
+
+
+@lru_cache(maxsize=16)
+def _beside_the_mixes(*leads: str) -> FloatArray:
+    """Projects these leads on what no mix of I and II explains."""
+    mixes = np.array([_LIMB_MIXES[name] for name in leads], dtype=np.float64)
+    return np.eye(len(leads)) - mixes @ np.linalg.pinv(mixes)
 
 
 def unlike_an_ecg(signal: FloatArray, fs: float) -> list[bool]:
@@ -73,11 +81,17 @@ def _sharpness(signal: FloatArray, fs: float) -> FloatArray:
     return np.median(bends / np.ptp(parts, axis=1), axis=0)
 
 
-def _typical_heights(signal: FloatArray, fs: float) -> FloatArray:
+def _typical_heights(signal: FloatArray, fs: float) -> list[float]:
     """For each lead that is not flat or missing, the median peak-to-peak range of two-second stretches."""
     starts = np.arange(0, len(signal), max(1, round(_SECONDS_WITH_A_BEAT * fs)))
-    heights = np.fmax.reduceat(signal, starts) - np.fmin.reduceat(signal, starts)
-    return np.array([median(live) for lead in heights.T.tolist() if (live := [h for h in lead if h > 0])])
+    heights = np.fmax.reduceat(signal.T, starts, axis=1) - np.fmin.reduceat(signal.T, starts, axis=1)
+    return [_median(live) for lead in heights.tolist() if (live := [h for h in lead if h > 0])]
+
+
+def _median(values: list[float]) -> float:
+    """Of a few values. NumPy's takes longer than the rest of the check, and statistics is slow to import."""
+    ordered = sorted(values)
+    return (ordered[len(ordered) // 2] + ordered[~(len(ordered) // 2)]) / 2
 
 
 @np.errstate(all="ignore")
@@ -86,14 +100,15 @@ def doubts(signal: FloatArray, fs: float, leads: Sequence[str], option: str) -> 
 
     `option` is how that user can give the units.
     """
-    signal = signal[: math.ceil(_SECONDS_CHECKED * fs)]
-    heights = _typical_heights(signal, fs)
-    if not len(heights):
+    step = max(1, int(fs // _HERTZ_CHECKED))
+    signal = np.asfortranarray(signal[: math.ceil(_SECONDS_CHECKED * fs) : step])
+    heights = _typical_heights(signal, fs / step)
+    if not heights:
         return None
     found = []
     least, most = _PLAUSIBLE_MILLIVOLTS
     # One lead may well be weak, but none is too strong.
-    height = heights.max() if heights.max() > most else median(heights)
+    height = max(heights) if max(heights) > most else _median(heights)
     is_counts = not any((np.abs(part - part.round()) > 0).any() for part in (signal[:100], signal))
     if is_counts or not least <= height <= most:
         found.append(

@@ -106,11 +106,12 @@ def _by_text(start: bytes, by_suffix: Method | None) -> str:
 
 def _by_suffix(path: Path) -> tuple[Method, str] | None:
     """The longest ending wins, and then a third party's reader over a built-in one."""
+    name = path.name.lower()
     fitting = [
         (len(ending), not _is_built_in(reader), reader)
         for reader in default_registry().all("reader")
         for ending in reader.suffixes
-        if path.name.lower().endswith(ending)
+        if name.endswith(ending)
     ]
     if not fitting:
         return None

@@ -9,12 +9,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from atrialab.errors import AtrialabError, AtrialabWarning, InputError, PluginError
-from atrialab.io._arrays import from_array, is_labelled
 from atrialab.io._checks import doubts
 from atrialab.io._faults import blame_import, naming
 from atrialab.io._locate import locate
 from atrialab.io._recording import Recording
-from atrialab.io._source import Channel, Source, side_by_side
+from atrialab.io._source import Channel, Source, is_labelled, side_by_side
 from atrialab.io._units import parse_units
 from atrialab.record import Record, _checked_rate
 
@@ -70,6 +69,8 @@ def open_recording(
     if isinstance(path, Record):
         return Recording(_source_of(path), None, path.name, rate, scale, leads)
     if not isinstance(path, str | os.PathLike):
+        from atrialab.io._arrays import from_array
+
         return Recording(from_array(path), None, "", rate, scale, leads)
     file, reader, name = locate(path)
     with naming(file):

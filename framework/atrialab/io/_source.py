@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -66,6 +66,15 @@ class Source:
             channels=[self.channels[column] for column in kept],
             fetch=lambda columns, start, stop: self.fetch([kept[column] for column in columns], start, stop),
         )
+
+
+def is_labelled(data: object) -> bool:
+    """Whether it has named columns or an index, as a pandas object, a dict and a structured array have."""
+    return (
+        isinstance(data, Mapping)
+        or hasattr(data, "iloc")
+        or bool(getattr(getattr(data, "dtype", 0), "names", 0))
+    )
 
 
 def side_by_side(vectors: Sequence[Callable[[slice], Any]]) -> Fetch:

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from atrialab.errors import InputError
 from atrialab.io._source import Channel, Source
@@ -42,11 +44,13 @@ def open_wfdb(path: Path) -> Source:
     def fetch(columns: Sequence[int], start: int, stop: int) -> FloatArray:
         per_frame = layout[columns[0]].per_frame
         first, last = start // per_frame, -(-stop // per_frame)
-        signal = np.full(((last - first) * per_frame, len(columns)), np.nan)
+        parts = []
         for number in range(bisect_right(starts, first) - 1, bisect_right(starts, last - 1)):
             begin, end = max(first, starts[number]), min(last, starts[number + 1])
-            part = signal[(begin - first) * per_frame : (end - first) * per_frame]
-            _fill(part, segments[number], layout, columns, begin - starts[number], end - starts[number])
+            parts.append(
+                _part(segments[number], layout, columns, begin - starts[number], end - starts[number])
+            )
+        signal = parts[0] if len(parts) == 1 else np.vstack([np.empty((0, len(columns))), *parts])
         return signal[start - first * per_frame : stop - first * per_frame]
 
     channels = [
@@ -120,20 +124,40 @@ def _frames(header: Header) -> int:
     return frames
 
 
-def _fill(
-    out: FloatArray, segment: _Segment, layout: Sequence[Signal], columns: Sequence[int], begin: int, end: int
-) -> None:
-    """Write the segment's frames from `begin` to `end` into `out`, in each channel's unit."""
+def _part(
+    segment: _Segment, layout: Sequence[Signal], columns: Sequence[int], begin: int, end: int
+) -> FloatArray:
+    """The segment's frames from `begin` to `end`, in each channel's unit. What it lacks is missing."""
     present = {at: column for at, column in enumerate(columns) if column in segment.places}
+    shape = (end - begin) * layout[columns[0]].per_frame, len(columns)
     if segment.header is None or not present or begin == end:
-        return
-    signals, wanted = segment.header.signals, [segment.places[column] for column in present.values()]
-    stored = stored_steps(segment.header, segment.frames, wanted, begin, end)
-    for (at, column), place, steps in zip(present.items(), wanted, stored, strict=True):
-        signal = signals[place]
-        conversion = (millivolts_per(layout[column].unit) or 1) / (millivolts_per(signal.unit) or 1)
-        values = steps - np.float64(signal.baseline)
-        values /= (signal.gain or _DEFAULT_GAIN) * conversion
-        if (invalid := invalid_value(signal.format)) is not None:
-            values[steps == invalid] = np.nan
-        out[:, at] = values
+        return np.full(shape, np.nan)
+    wanted = [segment.places[column] for column in present.values()]
+    steps = stored_steps(segment.header, segment.frames, wanted, begin, end)
+    scales = [
+        _scale(segment.header.signals[place], layout[column].unit)
+        for place, column in zip(wanted, present.values(), strict=True)
+    ]
+    if len(present) == len(columns) and len(set(scales)) == 1:
+        return _physical(steps, *scales[0])
+    # NumPy is slow to broadcast along a short axis.
+    part = np.full(shape, np.nan)
+    for at, own, scale in zip(present, steps.T, scales, strict=True):
+        part[:, at] = _physical(own, *scale)
+    return part
+
+
+def _scale(signal: Signal, unit: str) -> tuple[int, float, int | None]:
+    """The baseline, the steps a `unit`, and the mark of a missing sample."""
+    conversion = (millivolts_per(unit) or 1) / (millivolts_per(signal.unit) or 1)
+    return signal.baseline, (signal.gain or _DEFAULT_GAIN) * conversion, invalid_value(signal.format)
+
+
+def _physical(steps: NDArray[Any], baseline: int, gain: float, invalid: int | None) -> FloatArray:
+    values = steps.astype(np.float64)
+    if baseline:
+        values -= np.float64(baseline)
+    values /= gain
+    if invalid is not None and steps.min() <= invalid:
+        values[steps == invalid] = np.nan
+    return values

@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from atrialab.errors import InputError
 from atrialab.io._text import decoded
@@ -22,12 +23,12 @@ _RECORD = re.compile(
     rf"(?:\s+(?P<fs>{_NUMBER})(?:/\S*)?(?:\s+(?P<frames>\d{{1,30}})(?:\.0*)?(?:\s.*)?)?)?"
 )
 _FORMAT = re.compile(r"(\d+)(?:x(\d{1,9}))?(?::(\d{1,18}))?(?:\+(\d{1,18}))?")
-_FIELD = re.compile(rf"{_WHOLE}(\.\d*)?")
+# Resolution, zero, first value, checksum and block size; what is left is the name.
+_FIELDS = re.compile(rf"(?:({_WHOLE})(?:\.\d*)?(?:\s+|$))?" * 5)
 _GAIN = re.compile(rf"({_NUMBER})(?:\(({_WHOLE})(?:\.0*)?\))?(?:/(.*))?")
 
 
-@dataclass(frozen=True)
-class Signal:
+class Signal(NamedTuple):
     file: str
     format: str
     per_frame: int
@@ -120,27 +121,36 @@ def _segment(line: str) -> tuple[str, int]:
 
 
 def _signal(line: str) -> Signal:
-    file, *words = line.split()
-    layout = _FORMAT.fullmatch(words.pop(0)) if words else None
-    if layout is None:
-        raise ValueError("has no signal format, such as 16 or 212, after the file's name")
-    gain = _GAIN.fullmatch(words.pop(0) if words else "0")
-    if gain is None or not (float(gain[1]) == 0 or 1e-30 < abs(float(gain[1])) < 1e30):
-        raise ValueError("has no valid gain, such as 200 or 200(0)/mV, after the format")
-    # Resolution, zero, first value, checksum and block size; what is left is the name.
-    numbers: list[int] = []
-    while words and len(numbers) < 5 and _FIELD.fullmatch(words[0]):
-        numbers.append(int(words.pop(0).partition(".")[0]))
-    zero = numbers[1] if len(numbers) > 1 else 0
+    file, layout, gain, rest = (*line.split(maxsplit=3), "", "", "")[:4]
+    stored, (steps, baseline, unit) = _layout(layout), _gain(gain or "0")
+    fields = _FIELDS.match(rest)
+    assert fields, "every field is optional"
+    zero = int(fields[2] or 0)
     return Signal(
-        file=_file_name(file),
-        format=layout[1],
-        per_frame=int(layout[2] or 0) or 1,
-        skew=int(layout[3] or 0),
-        offset=int(layout[4] or 0),
-        gain=float(gain[1]),
-        baseline=int(gain[2]) if gain[2] else zero,
-        unit=gain[3] or "mV",
-        first_value=numbers[2] if len(numbers) > 2 else zero,
-        name=" ".join(words),
+        _file_name(file),
+        *stored,
+        gain=steps,
+        baseline=zero if baseline is None else baseline,
+        unit=unit,
+        first_value=int(fields[3] or zero),
+        name=" ".join(rest[fields.end() :].split()),
     )
+
+
+# These two words are mostly the same in every line of a database.
+@lru_cache(maxsize=16)
+def _layout(word: str) -> tuple[str, int, int, int]:
+    """The format, the samples a frame, the skew and the offset."""
+    found = _FORMAT.fullmatch(word)
+    if found is None:
+        raise ValueError("has no signal format, such as 16 or 212, after the file's name")
+    return found[1], int(found[2] or 0) or 1, int(found[3] or 0), int(found[4] or 0)
+
+
+@lru_cache(maxsize=16)
+def _gain(word: str) -> tuple[float, int | None, str]:
+    """The steps a unit, the baseline and the unit."""
+    found = _GAIN.fullmatch(word)
+    if found is None or not (float(found[1]) == 0 or 1e-30 < abs(float(found[1])) < 1e30):
+        raise ValueError("has no valid gain, such as 200 or 200(0)/mV, after the format")
+    return float(found[1]), int(found[2]) if found[2] else None, found[3] or "mV"

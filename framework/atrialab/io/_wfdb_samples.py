@@ -47,11 +47,11 @@ def frames_held(file: Path, header: Header) -> int:
     return max(0, samples) // sum(signal.per_frame for signal in signals)
 
 
-def stored_steps(header: Header, length: int, wanted: Sequence[int], begin: int, end: int) -> list[Any]:
-    """A vector for each wanted signal, of the frames from `begin` to `end` out of `length`."""
+def stored_steps(header: Header, length: int, wanted: Sequence[int], begin: int, end: int) -> NDArray[Any]:
+    """Samples × wanted signals, of the frames from `begin` to `end` out of `length`. They share one rate."""
     signals = header.signals
     if any(signals[place].skew or signals[place].format not in (*_TYPES, "212") for place in wanted):
-        return _through_wfdb(header, length, wanted, begin, end)
+        return np.column_stack(_through_wfdb(header, length, wanted, begin, end))
     vectors = {}
     for name in {signals[place].file for place in wanted}:
         places = [place for place, signal in enumerate(signals) if signal.file == name]
@@ -59,24 +59,32 @@ def stored_steps(header: Header, length: int, wanted: Sequence[int], begin: int,
         lead = signals[places[0]]
         steps = _decoded(header.path.parent / name, lead.format, lead.offset, begin * width, end * width)
         frames = steps.reshape(-1, width)
+        if places == list(wanted) and width == len(places):
+            return frames
         for place, first in zip(places, firsts, strict=True):
             vectors[place] = frames[:, first : first + signals[place].per_frame]
-    return [vectors[place].reshape(-1) for place in wanted]
+    return np.column_stack([vectors[place].reshape(-1) for place in wanted])
 
 
 def _decoded(file: Path, form: str, offset: int, start: int, stop: int) -> NDArray[np.signedinteger]:
     if form in _TYPES:
         steps = np.fromfile(file, _TYPES[form], stop - start, offset=offset + start * _BITS[form] // 8)
     else:
-        # Two samples share three bytes, and the middle one has the high four bits of each.
         first, pairs = start // 2, (stop + 1) // 2 - start // 2
         packed = np.fromfile(file, np.uint8, 3 * pairs, offset=offset + 3 * first)
-        unpacked = 2 * len(packed) // 3
-        low, high, other = np.pad(packed, (0, -len(packed) % 3)).reshape(-1, 3).T.astype(np.int16)
-        both = np.column_stack([high << 12 | low << 4, high >> 4 << 12 | other << 4]) >> 4
-        steps = both.ravel()[:unpacked][start % 2 :][: stop - start]
+        steps = _unpacked(packed)[start % 2 :][: stop - start]
     # The file may have shrunk since it was opened.
     require_size(stop, start + len(steps), "samples")
+    return steps
+
+
+def _unpacked(packed: NDArray[np.uint8]) -> NDArray[np.int16]:
+    """In format 212 two samples share three bytes, and the middle one has the high four bits of each."""
+    count, high = 2 * len(packed) // 3, packed[1::3].astype(np.int16)
+    steps = np.empty(count, np.int16)
+    # Shifting to the top and back extends the sign.
+    steps[::2] = (high << 12 >> 4) | packed[::3][: len(high)]
+    steps[1::2] = (high[: count // 2] >> 4 << 12 >> 4) | packed[2::3]
     return steps
 
 
