@@ -15,7 +15,7 @@ from setuptools.modified import newer_group
 SOURCES = Path("csrc")
 SHARED = SOURCES / "include"
 # What serves a single method belongs to the plugins, since the host knows no method.
-OF_PLUGINS = {"auto": "atrialab_plugins.auto._compiled"}
+OF_PLUGINS = {"auto": "atrialab_plugins.auto._compiled", "atria": "atrialab_plugins.auto._atria._compiled"}
 
 # Compilers that take these flags have vector types, so their scalar copy only ever runs in tests.
 ANYWHERE_FLAGS = {"scalar": "-O0", "portable": ""}

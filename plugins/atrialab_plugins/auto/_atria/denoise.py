@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import eigh
-from scipy.ndimage import gaussian_filter1d
 
 from atrialab import FloatArray
 from atrialab_plugins._shared.spectrum import atrial_peak
+from atrialab_plugins.auto._atria._compiled import smoothed
 from atrialab_plugins.auto._atria.terms import RATE
 
 _PADDING = 100
@@ -25,12 +25,9 @@ def denoised(signal: FloatArray) -> FloatArray:
     size = 2 ** (len(signal) + _PADDING).bit_length()
     spectra = np.fft.rfft(signal - level, size, axis=0)
     frequencies = np.fft.rfftfreq(size, 1 / RATE).astype(np.float64)
-
-    def smoothed(power: FloatArray, hertz: float) -> FloatArray:
-        return gaussian_filter1d(power, hertz / frequencies[1], axis=0)
-
+    bins_a_hertz = size / RATE
     # Weighted by the frequency, since what is left of baseline and T waves rises towards zero.
-    power = smoothed((np.abs(spectra) ** 2).sum(axis=1), 0.25) * frequencies
+    power = smoothed((np.abs(spectra) ** 2).sum(axis=1), 0.25 * bins_a_hertz) * frequencies
     rate = min(atrial_peak(frequencies, power), _FASTEST_TRUSTED)
     band = np.interp(frequencies, [*np.multiply(rate, _RISE), *_FALL], [0, 1, 1, 0])
     waves = _covariance(spectra, band)
@@ -42,7 +39,7 @@ def denoised(signal: FloatArray) -> FloatArray:
         return np.zeros_like(signal)
     mixes = eigh(waves, noise)[1]
     components = spectra @ mixes
-    gains = band[:, None] * (1 - 1 / smoothed(np.abs(components) ** 2, 0.5).clip(1))
+    gains = band[:, None] * (1 - 1 / smoothed(np.abs(components) ** 2, 0.5 * bins_a_hertz).clip(1))
     return np.fft.irfft(components * gains @ mixes.T @ noise, size, axis=0)[: len(signal)]
 
 

@@ -1,10 +1,10 @@
 """The shapes from which the ventricles, the atria and artefacts are built."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from atrialab import FloatArray
 from atrialab.dsp import Beats
@@ -16,86 +16,88 @@ RATE = 100.0
 _QRS_STEPS = (0.009, 0.016)
 _T_STEPS = (0.04, 0.055)
 _P_STEPS = (0.014, 0.028)
+# A bump's standard deviation, in steps.
+_MEAN_WIDTH, _OWN_WIDTH = 0.85, 0.7
 _FLUTTER_HARMONICS = 5
 
 
-@dataclass(frozen=True)
-class Term:
+class Bumps(NamedTuple):
+    """A shape for each offset, with a Gaussian that far from every event; with `each`, for each pair.
+
+    The events and the offsets are sorted. They and the Gaussians' standard deviation, `width`, are seconds.
+    """
+
+    events: FloatArray
+    offsets: FloatArray
+    heights: FloatArray
+    width: float
+    each: bool = False
+
+
+class Term(NamedTuple):
     """Shapes whose sizes are random with a variance that is learnt.
 
     Attributes:
-        shapes: samples × shapes.
+        shapes: Bumps, or samples × shapes.
         size: A first guess of a size, as a share of the signal's RMS.
-        blocks: The shapes are this many equal runs, one an event, whose variances may differ.
         atrial: Whether they belong to the result.
     """
 
-    shapes: FloatArray
+    shapes: Bumps | FloatArray
     size: float
-    blocks: int = 1
     atrial: bool = False
 
+    @property
+    def variances(self) -> int:
+        """Events with shapes of their own have a variance each."""
+        return len(self.shapes.events) if isinstance(self.shapes, Bumps) and self.shapes.each else 1
 
-def bumps(
-    length: int,
-    events: FloatArray,
-    offsets: FloatArray,
-    step: float,
-    heights: ArrayLike = 1.0,
-    each: bool = False,
-) -> FloatArray:
-    """A column for each offset, with a Gaussian that far from every event; with `each`, for each pair."""
-    width = (0.7 if each else 0.85) * step * RATE
-    centres = (events[:, None] + offsets)[..., None] * RATE
-    reach = int(4 * width + 1)
-    samples = np.round(centres).astype(np.intp) + np.arange(-reach, reach + 1)
-    values = np.exp(-0.5 * ((samples - centres) / width) ** 2) * np.asarray(heights)[..., None]
-    count = len(offsets) * (len(events) if each else 1)
-    columns = np.arange(count).reshape(len(events) if each else 1, len(offsets), 1)
-    places = samples.clip(-1, length) + 1 + columns * (length + 2)
-    sums = np.asarray(np.bincount(places.ravel(), values.ravel(), count * (length + 2)), np.float64)
-    return sums.reshape(count, length + 2)[:, 1:-1].T
+
+@cache
+def _hann(count: int) -> tuple[FloatArray, FloatArray]:
+    return np.linspace(0, 1, count), np.hanning(count + 2)[1:-1]
 
 
 def _spread(start: float, end: float, step: float) -> tuple[FloatArray, FloatArray]:
     """Offsets that cover a wave, and heights that fall towards its ends."""
-    offsets = np.linspace(start, end, max(2, round((end - start) / step) + 1))
-    return offsets, np.hanning(len(offsets) + 2)[1:-1]
+    places, heights = _hann(max(2, round((end - start) / step) + 1))
+    return min(start, end) + abs(end - start) * places, heights
 
 
 def _departures(
-    length: int, times: FloatArray, span: tuple[float, float], step: float, size: float, atrial: bool = False
+    times: FloatArray, span: tuple[float, float], step: float, size: float, atrial: bool = False
 ) -> Iterator[Term]:
     """How each event differs from the mean, over a span of seconds around it."""
     if len(times) > 1:
         offsets, heights = _spread(span[0] + 0.01, span[1] - 0.01, step)
-        yield Term(bumps(length, times, offsets, step, heights, each=True), size, len(times), atrial)
+        yield Term(Bumps(times, offsets, heights, _OWN_WIDTH * step, each=True), size, atrial)
 
 
 def ventricles(signal: FloatArray, beats: Beats) -> Iterator[Term]:
     """For each shape of beat: its mean QRS and ST-T, and how each beat departs from them."""
-    length = len(signal)
-    for group in np.unique(beats.groups):
+    if not len(beats):
+        return
+    usual_end = float(np.median(t_wave_ends(beats.times) - beats.times))
+    for group in sorted(set(beats.groups.tolist())):
         times = beats.times[beats.groups == group]
         before, after = qrs_extent(signal, RATE, times)
         offsets, heights = _spread(-before, after, _QRS_STEPS[0])
-        yield Term(bumps(length, times, offsets, _QRS_STEPS[0], np.hypot(heights, 0.2)), 3.0)
-        yield from _departures(length, times, (-before, after), _QRS_STEPS[1], 0.15)
+        yield Term(Bumps(times, offsets, np.hypot(heights, 0.2), _MEAN_WIDTH * _QRS_STEPS[0]), 3.0)
+        yield from _departures(times, (-before, after), _QRS_STEPS[1], 0.15)
         # A wide complex delays its T wave. The slow fading leaves room for a long QT and a U wave.
-        end = np.median(t_wave_ends(beats.times) - beats.times) + before + after - 0.1
+        end = usual_end + before + after - 0.1
         for step, start in ((_T_STEPS[0], 0.0), (2 * _T_STEPS[0], 2 * _T_STEPS[0])):
             offsets = np.arange(start, end + 0.2, step)
-            yield Term(
-                bumps(length, times, offsets, step, np.exp(((end - offsets) / 0.06 - 1).clip(max=0))), 0.7
-            )
-        yield from _departures(length, times, (after, end), _T_STEPS[1], 0.07)
+            heights = np.exp(np.minimum((end - offsets) / 0.06 - 1, 0))
+            yield Term(Bumps(times, offsets, heights, _MEAN_WIDTH * step), 0.7)
+        yield from _departures(times, (after, end), _T_STEPS[1], 0.07)
 
 
-def p_waves(length: int, times: FloatArray, before: float, after: float) -> Iterator[Term]:
+def p_waves(times: FloatArray, before: float, after: float) -> Iterator[Term]:
     """The mean P wave, and how each wave departs from it."""
     offsets, heights = _spread(-before, after, _P_STEPS[0])
-    yield Term(bumps(length, times, offsets, _P_STEPS[0], np.sqrt(heights)), 0.2, atrial=True)
-    yield from _departures(length, times, (-before, after), _P_STEPS[1], 0.03, atrial=True)
+    yield Term(Bumps(times, offsets, np.sqrt(heights), _MEAN_WIDTH * _P_STEPS[0]), 0.2, atrial=True)
+    yield from _departures(times, (-before, after), _P_STEPS[1], 0.03, atrial=True)
 
 
 def flutter_waves(length: int, times: FloatArray) -> Iterator[Term]:
@@ -110,7 +112,9 @@ def flutter_waves(length: int, times: FloatArray) -> Iterator[Term]:
 
 def artefacts(excess: FloatArray, step: float) -> Iterator[Term]:
     """Bumps wherever `excess` is positive, and as high as it."""
+    if not excess.any():
+        return
     offsets = np.arange(0, len(excess) / RATE + step / 2, step)
     heights = np.interp(offsets * RATE, np.arange(len(excess)), excess)
     if (kept := heights > 0).any():
-        yield Term(bumps(len(excess), np.zeros(1), offsets[kept], step, heights[kept]), 1.0)
+        yield Term(Bumps(np.zeros(1), offsets[kept], heights[kept], _MEAN_WIDTH * step), 1.0)

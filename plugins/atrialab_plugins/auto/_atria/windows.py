@@ -63,7 +63,7 @@ def _estimate(
         if not len(times):
             return np.zeros_like(signal)
         before, after = np.median(np.abs(bounds - times[:, None]), axis=0).clip(*_HALF_WAVE)
-        return fit(signal, beats, p_waves(len(signal), times, before, after), continuous=False)[0]
+        return fit(signal, beats, p_waves(times, before, after), continuous=False)[0]
     if rhythm == "unreadable" or not len(beats):
         return np.zeros_like(signal)
     is_periodic = rhythm == "flutter" and len(times) >= _FEWEST_FLUTTER_WAVES
