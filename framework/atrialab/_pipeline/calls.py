@@ -9,9 +9,10 @@ import numpy as np
 from atrialab._pipeline.marks import MarksSpec
 from atrialab._pipeline.prepare import PreprocessSpec, prepare
 from atrialab._pipeline.resolve import PipelineSpec, parse_pipeline
+from atrialab._pipeline.returns import as_detection
 from atrialab._pipeline.run import Outcome, run_pipeline
 from atrialab._plugins.declare import Kind
-from atrialab.errors import AtrialabWarning, InputError
+from atrialab.errors import AtrialabWarning, InputError, MethodError
 from atrialab.io import as_record
 from atrialab.results import Detection, Separation
 
@@ -125,6 +126,12 @@ def _run(
             separation = separation or detection.separation
         elif not pipeline.takes("detection"):
             warnings.warn(f"{pipeline} takes no detection, so it is ignored", AtrialabWarning, stacklevel=3)
+        else:
+            # It may have been made by hand, as from annotations.
+            try:
+                detection = as_detection(detection, record)
+            except MethodError as error:
+                raise InputError(f"the detection cannot be used: {error}") from None
     if separation is not None:
         if not isinstance(separation, Separation) or separation.atrial.shape != record.signal.shape:
             raise InputError("separation must be the result of atrialab.separate on this record")

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from atrialab import Detection, FloatArray, InputError, NotApplicable, Record
 from atrialab.dsp import Beats, find_beats
+from atrialab_plugins._shared.quantile import median
 
 # Half the lengths of a QRS complex and of a P wave, in seconds.
 HALF_QRS = 0.06
@@ -67,13 +68,20 @@ def around(signal: FloatArray, centres: NDArray[np.intp], reach: int) -> FloatAr
     return signal.take(centres[:, None] + np.arange(-reach, reach + 1), axis=0, mode="clip")
 
 
+def slopes_of(signal: FloatArray) -> FloatArray:
+    """As `np.gradient` along the first axis, in a third of its time."""
+    return np.concatenate(
+        [signal[1:2] - signal[:1], (signal[2:] - signal[:-2]) / 2, signal[-1:] - signal[-2:-1]]
+    )
+
+
 def qrs_extent(signal: FloatArray, fs: float, beats: FloatArray) -> tuple[float, float]:
     """The seconds before and after its middle that the usual complex takes: until its slopes die down."""
     reach, least = round(_WIDEST_HALF_QRS * fs), round(HALF_QRS / 2 * fs)
-    usual = np.median(around(signal, np.round(beats * fs).astype(np.intp), reach), axis=0)
-    slopes = np.linalg.norm(np.gradient(usual, axis=0), axis=1)
+    usual = median(around(signal, np.round(beats * fs).astype(np.intp), reach))
+    slopes = np.linalg.norm(slopes_of(usual), axis=1)
     quiet = np.convolve(slopes > _QRS_EDGE * slopes.max(), np.ones(3), "same") == 0
     before, after = (
-        np.append(side, True).argmax() for side in (quiet[reach - least :: -1], quiet[reach + least :])
+        [*side.tolist(), True].index(True) for side in (quiet[reach - least :: -1], quiet[reach + least :])
     )
     return float(before + least) / fs, float(after + least) / fs

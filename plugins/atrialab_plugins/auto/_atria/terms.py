@@ -1,14 +1,17 @@
 """The shapes from which the ventricles, the atria and artefacts are built."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from atrialab import FloatArray
 from atrialab.dsp import Beats
-from atrialab_plugins._shared.spans import qrs_extent, t_wave_ends
+from atrialab_plugins._shared.quantile import median, quantile
+from atrialab_plugins._shared.spans import qrs_extent
 
 RATE = 100.0
 
@@ -19,6 +22,10 @@ _P_STEPS = (0.014, 0.028)
 # A bump's standard deviation, in steps.
 _MEAN_WIDTH, _OWN_WIDTH = 0.85, 0.7
 _FLUTTER_HARMONICS = 5
+# A wave is premature if it comes early by this fraction of the usual cycle, and by this many times the
+# rhythm's own irregularity.
+_EARLY_OF_CYCLE, _EARLY_OF_IRREGULARITY = 0.15, 6.0
+_PREMATURE_STEP = 0.02
 
 
 class Bumps(NamedTuple):
@@ -73,11 +80,11 @@ def _departures(
         yield Term(Bumps(times, offsets, heights, _OWN_WIDTH * step, each=True), size, atrial)
 
 
-def ventricles(signal: FloatArray, beats: Beats) -> Iterator[Term]:
-    """For each shape of beat: its mean QRS and ST-T, and how each beat departs from them."""
-    if not len(beats):
-        return
-    usual_end = float(np.median(t_wave_ends(beats.times) - beats.times))
+def ventricles(signal: FloatArray, beats: Beats, t_ends: FloatArray) -> Iterator[Term]:
+    """For each shape of beat: its mean QRS and ST-T, and how each beat departs from them.
+
+    `t_ends` has the seconds from each beat to the end of its T wave.
+    """
     for group in sorted(set(beats.groups.tolist())):
         times = beats.times[beats.groups == group]
         before, after = qrs_extent(signal, RATE, times)
@@ -85,7 +92,7 @@ def ventricles(signal: FloatArray, beats: Beats) -> Iterator[Term]:
         yield Term(Bumps(times, offsets, np.hypot(heights, 0.2), _MEAN_WIDTH * _QRS_STEPS[0]), 3.0)
         yield from _departures(times, (-before, after), _QRS_STEPS[1], 0.15)
         # A wide complex delays its T wave. The slow fading leaves room for a long QT and a U wave.
-        end = usual_end + before + after - 0.1
+        end = float(median(t_ends)) + before + after - 0.1
         for step, start in ((_T_STEPS[0], 0.0), (2 * _T_STEPS[0], 2 * _T_STEPS[0])):
             offsets = np.arange(start, end + 0.2, step)
             heights = np.exp(np.minimum((end - offsets) / 0.06 - 1, 0))
@@ -94,15 +101,33 @@ def ventricles(signal: FloatArray, beats: Beats) -> Iterator[Term]:
 
 
 def p_waves(times: FloatArray, before: float, after: float) -> Iterator[Term]:
-    """The mean P wave, and how each wave departs from it."""
+    """The mean P wave and how each wave departs from it; premature waves have shapes of their own."""
+    is_premature = _are_premature(times)
+    usual, early = times[~is_premature], times[is_premature]
     offsets, heights = _spread(-before, after, _P_STEPS[0])
-    yield Term(Bumps(times, offsets, np.sqrt(heights), _MEAN_WIDTH * _P_STEPS[0]), 0.2, atrial=True)
-    yield from _departures(times, (-before, after), _P_STEPS[1], 0.03, atrial=True)
+    yield Term(Bumps(usual, offsets, np.sqrt(heights), _MEAN_WIDTH * _P_STEPS[0]), 0.2, atrial=True)
+    yield from _departures(usual, (-before, after), _P_STEPS[1], 0.03, atrial=True)
+    # The steeper fall towards their ends keeps out the T wave, on which they mostly lie.
+    if len(early) > 1:
+        yield Term(Bumps(early, offsets, heights**2, _MEAN_WIDTH * _P_STEPS[0]), 0.2, atrial=True)
+    if len(early):
+        offsets, heights = _spread(-before, after, _PREMATURE_STEP)
+        yield Term(Bumps(early, offsets, heights**2, _MEAN_WIDTH * _PREMATURE_STEP, True), 0.15, atrial=True)
+
+
+def _are_premature(times: FloatArray) -> NDArray[np.bool_]:
+    premature, cycles = np.zeros(len(times), np.bool_), times[1:] - times[:-1]
+    if len(cycles) > 1:
+        # Above the median, which in bigeminy may be one of the short cycles.
+        usual = np.sort(cycles)[math.ceil(0.6 * (len(cycles) - 1))]
+        irregularity = float(quantile(np.abs(cycles - usual), 0.25))
+        premature[1:] = usual - cycles > max(_EARLY_OF_CYCLE * usual, _EARLY_OF_IRREGULARITY * irregularity)
+    return premature
 
 
 def flutter_waves(length: int, times: FloatArray) -> Iterator[Term]:
     """The harmonics of a cycle that begins anew at each of `times`."""
-    period = np.median(np.diff(times))
+    period = median(np.diff(times))
     cycles = np.append(0, np.round(np.diff(times) / period).cumsum())
     now = np.arange(length) / RATE
     phase = 2 * np.pi * (now / period + np.interp(now, times, cycles - times / period))
