@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
+from atrialab import InputError
 from tests.io.recordings import FS, LEADS, SIGNAL, TIMES, assert_reads, rows, write
 
 COLUMNS = dict(zip(LEADS, SIGNAL.T, strict=True))
+COUNT = np.arange(3000)
+BEATS, BREATHS = np.exp(-(((COUNT % 400 - 200) / 6) ** 2)), np.sin(COUNT / 300)
 
 
 @pytest.mark.parametrize(
@@ -24,11 +27,36 @@ def test_cs5_is_a_holter_lead_unless_there_are_catheters(read):
 
 
 def test_nameless_counters_switches_and_breathing_are_left_out(read, tmp_path):
-    count = np.arange(3000)
-    beats = np.exp(-(((count % 400 - 200) / 6) ** 2))
-    columns = count % 16, count // 700 % 2, np.sin(count / 300), beats, 0 * count
+    columns = COUNT % 16, COUNT // 700 % 2, BREATHS, BEATS, 0 * COUNT
     record = read(write(tmp_path / "r.txt", "fs=500", rows(*columns)), warns="not ECG: ch1, ch2, ch3;")
-    assert_reads(record, ("ch4", "ch5"), np.c_[beats, 0 * count])
+    assert_reads(record, ("ch4", "ch5"), np.c_[BEATS, 0 * COUNT])
+
+
+@pytest.mark.parametrize(
+    ("name", "values"), [("ECG R-R", BEATS), ("ECG R wave", 1.0 * (BEATS > 0.9)), ("EKG Atmung", BREATHS)]
+)
+def test_what_is_computed_from_an_ecg_is_left_out(read, name, values):
+    assert read({name: values, "ECG chest": BEATS}, FS, warns=f"not ECG: {name};").leads == ("ECG chest",)
+
+
+def test_a_lone_slow_channel_warns_unless_it_is_named_or_chosen(read):
+    read(BREATHS, FS, warns="ch1 is read as a lead, but changes as slowly as a pulse")
+    read(BREATHS, FS, leads=["ch1"])
+    read({"II": BREATHS}, FS)
+    read(BEATS, FS)
+
+
+def test_rows_that_alternate_between_leads_warn(read):
+    table = {"lead": ["I", "II"] * 600, "value": SIGNAL[:, :2].ravel()}
+    read(table, FS, warns=["give each lead a column", "not ECG: lead"])
+
+
+@pytest.mark.parametrize("order", [[0, 1], [1, 0]])
+def test_a_nameless_sensor_that_rises_evenly_gives_no_rate(read, order):
+    table = np.c_[3 + COUNT * 0.00014, BEATS][:, order]
+    with pytest.raises(InputError, match="does not give its sampling rate"):
+        read(table)
+    assert_reads(read(table, FS, warns="not ECG"), (f"ch{order[1] + 1}",), BEATS)
 
 
 @pytest.mark.parametrize(

@@ -65,6 +65,23 @@ def test_each_dataset_has_its_own_rate(read, hdf5):
     assert (read(path, warns="not ECG: resp").fs, read(path, leads=["resp"]).fs) == (FS, 100)
 
 
+def test_datasets_go_by_their_own_labels_and_a_rate_may_be_text(read, hdf5):
+    content = {
+        "ch0": SIGNAL[:, 0],
+        "ch0@label": "Pulse",
+        "ch1": SIGNAL[:, 1],
+        "ch1@label": "II",
+        "@fs": "500 Hz",
+    }
+    assert_reads(read(hdf5(content), warns="not ECG: Pulse"), ("II",), SIGNAL[:, 1])
+
+
+def test_no_name_of_a_group_or_a_patient_is_repeated(read, hdf5):
+    content = {"Jane/ecg": SIGNAL, "Jane/belts": SIGNAL[:, :2], "@fs": FS, "Jane@name": ["Jane", "Q", "Doe"]}
+    assert read(hdf5(content), warns="not ECG: belts;").leads == ("ch1", "ch2", "ch3")
+    assert read(hdf5(content), leads=["belts"]).leads == ("belts 1", "belts 2")
+
+
 def test_a_gain_that_is_not_applied_is_named(read, hdf5):
     path = hdf5({"ecg": MICROVOLTS * 2, "ecg@fs": FS, "ecg@units": "uV", "ecg@gain": 2, "ecg@leads": LEADS})
     read(path, warns="its gain is not applied.*--units")

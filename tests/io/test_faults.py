@@ -122,3 +122,16 @@ def test_a_known_format_that_is_not_read_is_named_with_a_way_out(read, tmp_path,
     with pytest.raises(InputError, match=what) as caught:
         read(tmp_path / name)
     assert not isinstance(caught.value, NotARecording)
+
+
+@pytest.mark.parametrize("name", ["r.ii", "r.ecg"])
+def test_annotations_are_known_by_their_content(read, tmp_path, name):
+    import wfdb
+
+    beats = np.arange(1, 40) ** 2 * 50
+    wfdb.wrann("r", "atr", beats, ["N"] * 39, aux_note=["(AFIB"] * 39, write_dir=str(tmp_path))
+    with pytest.raises(InputError, match="WFDB annotation file"):
+        read(path := (tmp_path / "r.atr").rename(tmp_path / name))
+    path.write_bytes(np.r_[MICROVOLTS[:, 0], 0].astype("<i2").tobytes())
+    with pytest.raises(InputError, match=r"no known format|ISHNE"):
+        read(path)

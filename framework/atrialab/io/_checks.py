@@ -71,6 +71,11 @@ def unlike_an_ecg(signal: FloatArray, fs: float) -> list[bool]:
     return list(counters | switches | slow)
 
 
+def is_slow(signal: FloatArray, fs: float) -> bool:
+    """Whether no channel has anything as sharp as a QRS."""
+    return bool((_sharpness(signal[np.isfinite(signal).all(axis=1)], fs) < _LEAST_SHARPNESS).all())
+
+
 def _sharpness(signal: FloatArray, fs: float) -> FloatArray:
     """The strongest bend within a QRS's width, relative to the range, in the median two seconds."""
     lag, size = round(_SECONDS_OF_A_BEND * fs), round(_SECONDS_WITH_A_BEAT * fs)

@@ -91,9 +91,9 @@ def _from_pandas(variables: Variables, frames: list[str]) -> Source:
             headings = items if isinstance(items, list) and len(items) == len(own) else [""] * len(own)
             channels += [Channel(*name_and_unit(heading), fs, block.length) for heading in headings]
             vectors += own
-    index, kind, name = (variables.get(f"{frame}axis1{key}") for key in ("", ".kind", ".name"))
+    index, kind, title = (variables.get(f"{frame}axis1{key}") for key in ("", ".kind", ".name"))
     if isinstance(index, Matrix) and isinstance(kind, list):
-        clock = Channel(*name_and_unit(name[0] if isinstance(name, list) else ""), fs, index.length)
+        clock = Channel(*name_and_unit(title[0] if isinstance(title, list) else ""), fs, index.length)
         if kind != ["integer"] or names_time(clock.name):
             channels.append(replace(clock, name="time"))
             vectors += index.vectors()

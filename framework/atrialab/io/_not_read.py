@@ -14,6 +14,7 @@ _PAPERS = re.compile(
     re.IGNORECASE,
 )
 _ANNOTATORS = (".atr", ".qrs", ".ari", ".ecgpuwave", ".pwave", ".q1c", ".q2c", ".qt1", ".pu0", ".pu1")
+_LAST_MARK, _SKIP, _NOTE = 49, 59, 63
 # What it is, its endings, how it begins, and the way out.
 _UNREAD = (
     (
@@ -78,7 +79,7 @@ def refuse_companion(path: Path, start: bytes) -> None:
     if _PAPERS.fullmatch(path.name):
         raise NotARecording("it is a licence, a list or a description, not a recording; name a recording")
     if not is_text(start) or b"\0" in start[-2:]:
-        if _holds_annotations(path):
+        if _holds_annotations(path, start):
             raise NotARecording(
                 f"it is a WFDB annotation file, not a recording; name the record's header, {path.stem}.hea"
             )
@@ -91,11 +92,26 @@ def refuse_companion(path: Path, start: bytes) -> None:
         raise NotARecording(f"it is the side file of a CardioLab export; name the samples, {path.stem}.txt")
 
 
-def _holds_annotations(path: Path) -> bool:
-    """An annotation file is made of pairs of bytes, and its last pair is zero."""
-    size = path.stat().st_size
-    if size % 2 or not (path.suffix.lower() in _ANNOTATORS or path.with_suffix(".hea").is_file()):
+def _holds_annotations(path: Path, start: bytes) -> bool:
+    """An annotation file is made of pairs of bytes, and its last pair is zero. It may have any ending."""
+    size, ending = path.stat().st_size, path.suffix.lower()
+    if size % 2 or ending in (".dat", ".hea"):
         return False
     with path.open("rb") as file:
         file.seek(size - 2)
-        return file.read() == b"\0\0" and path.suffix.lower() not in (".dat", ".hea")
+        if file.read() != b"\0\0":
+            return False
+    return ending in _ANNOTATORS or path.with_suffix(".hea").is_file() or _are_annotations(start[: size - 2])
+
+
+def _are_annotations(start: bytes) -> bool:
+    """After annot(5) of the WFDB Applications Guide: each pair has six bits of code, and ten of time."""
+    at = marks = 0
+    while at + 1 < len(start):
+        code, value = divmod(int.from_bytes(start[at : at + 2], "little"), 1024)
+        if code == value == 0 or _LAST_MARK < code < _SKIP:
+            return False
+        marks += 0 < code <= _LAST_MARK
+        at += 2 + {_SKIP: 4, _NOTE: value + value % 2}.get(code, 0)
+    # Small samples of a signal have the codes 0 and 63.
+    return marks > max(2, len(start) / 40)

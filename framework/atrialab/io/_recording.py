@@ -6,6 +6,7 @@ import math
 import os
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -54,7 +55,7 @@ class Recording:
                 raise NotARecording(f"it is a table of labels, not a recording; if it is one, {CHOOSE}")
             if not any(channel.n_samples for channel in source.channels):
                 raise InputError("it holds no samples")
-            notes = [*source.notes, *self._choose(leads)]
+            notes = [*source.notes, *self._choose(leads, fs)]
             chosen = [source.channels[column] for column in self._columns]
             notes += self._set_rate(chosen, fs)
             notes += [source.unit_doubt] * bool(source.unit_doubt and units is None)
@@ -89,8 +90,9 @@ class Recording:
     def __repr__(self) -> str:
         return f"<Recording {self.name!r}: {self.duration:g} s at {self.fs:g} Hz, leads {listed(self.leads)}>"
 
-    def _choose(self, wanted: Sequence[str] | None) -> list[str]:
-        channels = self._source.channels
+    def _choose(self, wanted: Sequence[str] | None, fs: float | None) -> list[str]:
+        # Telling breathing from an ECG takes a rate.
+        channels = [each if each.fs else replace(each, fs=fs) for each in self._source.channels]
         labels = {column: label(channels, column) for column in range(len(channels))}
         try:
             columns, guessed = ecg_columns(channels, self._probe)
@@ -108,7 +110,8 @@ class Recording:
                 raise InputError(f"choose one or more leads that hold samples, from {listed(names)}")
         else:
             others = dict.fromkeys(
-                (channel.is_ecg is False and channel.group) or labels[column]
+                # A group above the variable may be called after the patient.
+                (channel.is_ecg is False and channel.group.rpartition(".")[2]) or labels[column]
                 for column, channel in enumerate(channels)
                 if column not in named
             )

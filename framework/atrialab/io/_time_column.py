@@ -21,6 +21,8 @@ _LEAST_HERTZ, _MOST_HERTZ = 20, 20_000
 _UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 _MILLISECONDS_SINCE_1970 = 1e11
 _MOST_STRAY_SECONDS = 0.02
+_MOST_USUAL_HERTZ = 2048
+_SECONDS_OF_A_YEAR = 365 * 86400
 
 
 @dataclass
@@ -32,6 +34,7 @@ class _Reading:
     notes: list[str] = field(default_factory=list)
     fault: str = ""
     counts: bool = False
+    from_zero: bool = False
 
     @property
     def rank(self) -> tuple[bool, int, float]:
@@ -94,10 +97,19 @@ def _rising_sensors(channels: Sequence[Channel], readings: dict[int, _Reading]) 
             keeps_time = math.isclose(reading.fs or 0, told[0], rel_tol=0.01)
         else:
             even = grid.stray < grid.step * max(3, channel.n_samples / 200)
-            keeps_time = even and (column == 0 or not channel.name or reading.fs == round(reading.fs or 0))
+            keeps_time = even and _could_be_times(reading, first=column == 0, nameless=not channel.name)
         if not keeps_time:
             sensors.append(column)
     return sensors
+
+
+def _could_be_times(reading: _Reading, first: bool, nameless: bool) -> bool:
+    """A sensor that rises evenly begins anywhere, and would give an odd and high rate."""
+    fs = reading.fs or 0
+    whole, usual = fs == round(fs), fs <= _MOST_USUAL_HERTZ
+    if first:
+        return reading.from_zero or whole or usual
+    return (reading.from_zero and (nameless or whole)) or (usual and whole)
 
 
 def _is_called_time(channel: Channel) -> bool:
@@ -170,4 +182,5 @@ def _read(source: Source, column: int) -> _Reading:
             f"its times stray by up to {grid.stray * seconds:.2g} s from an even {fs:g} Hz, but its samples "
             "are taken as evenly spaced"
         )
-    return _Reading(fs, grid, notes)
+    # A clock counts from 0, or from a day long ago.
+    return _Reading(fs, grid, notes, from_zero=not 2 * grid.step < abs(probe[:1].sum()) < _SECONDS_OF_A_YEAR)

@@ -20,10 +20,24 @@ _PREFIXES = (
 )
 _VOLTS = dict.fromkeys(("v", "volt", "volts", "в"), 1e3)
 _SECONDS = dict.fromkeys(
-    ("s", "sec", "secs", "second", "seconds", "sek", "sekunden", "secondes", "seg", "segundos", "с", "сек"),
+    (
+        "s",
+        "sec",
+        "secs",
+        "second",
+        "seconds",
+        "sek",
+        "sekunden",
+        "secondes",
+        "seg",
+        "segundos",
+        "secondi",
+        "с",
+        "сек",
+    ),
     1.0,
 )
-_OTHER_TIMES = {CLOCK: 1.0, "millis": 1e-3, "micros": 1e-6, "秒": 1.0, "毫秒": 1e-3}
+_OTHER_TIMES = {CLOCK: 1.0, "millis": 1e-3, "micros": 1e-6, "秒": 1.0, "ミリ秒": 1e-3, "毫秒": 1e-3}
 _OTHER_TIMES |= dict.fromkeys(("min", "mins", "minutes"), 60.0) | dict.fromkeys(("h", "hrs", "hours"), 3600.0)
 _UNCALIBRATED = re.compile(
     r"|-+|\?+|n/?a|none|a\.?u\.?|ad[cu]|lsb|raw|counts?|bits?|(adc )?units?|nu|unknown|arbitrary( units?)?"

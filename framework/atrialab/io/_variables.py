@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from atrialab._lead_names import names_an_ecg_lead, spells_an_ecg_lead
 from atrialab.errors import InputError
-from atrialab.io._channels import is_channel_name, listed
+from atrialab.io._channels import is_channel_name, is_other_signal, listed
 from atrialab.io._headings import name_and_unit, names_time
 from atrialab.io._source import Channel, Source, side_by_side
+from atrialab.io._tables._preamble import stated_rate
 from atrialab.io._text import decoded
 from atrialab.io._time_column import timed
 from atrialab.io._units import millivolts_per, seconds_per
@@ -237,7 +238,8 @@ def rate_of(variables: Variables, signal: str) -> tuple[float | None, str]:
             # An interval without a unit is in seconds only if it then suits an ECG.
             if unit := seconds_per(units[0][0]) if units else values[0] < 0.05:
                 return float(f"{1 / values[0] / unit:.7g}"), ""
-    return None, ""
+    # HDF5 attributes are often written as text.
+    return stated_rate([f"fs={texts[0]}" for texts in _texts(variables, _RATE, signal) if texts]), ""
 
 
 def _headings(variables: Variables, path: str, count: int, alone: bool) -> list[tuple[str, str]]:
@@ -246,12 +248,17 @@ def _headings(variables: Variables, path: str, count: int, alone: bool) -> list[
         headings = [(name if not alone or _is_lead(name) else "", unit)]
     else:
         headings = [("" if alone else f"{name} {number + 1}", unit) for number in range(count)]
-    for texts in _texts(variables, _NAMES, path) if alone else ():
+    # Beside other signals, only its own attributes name it.
+    near = (
+        variables if alone else {key: value for key, value in variables.items() if key.startswith(f"{path}.")}
+    )
+    plural = _texts(near, f"(?!name$){_NAMES.pattern}", path)
+    for texts in _texts(near, _NAMES, path):
         names = re.split(r"\s*[,;]\s*|\s+", texts[0]) if len(texts) == 1 and count > 1 else texts
         named = [name_and_unit(name) for name in names]
         # A variable called "name" is as likely to hold the patient's.
-        known = [is_channel_name(name) for name, _ in named]
-        if len(named) == count and (any(known) or (count > 2 and len(texts) > 1)):
+        known = [is_channel_name(name) or (texts in plural and is_other_signal(name)) for name, _ in named]
+        if len(named) == count and (any(known) or (count > 2 and len(texts) > 1 and texts in plural)):
             headings = [(name, own or unit) for name, own in named]
             break
     for units in _texts(variables, "(ecg|sig|signal|physical)?units?", path):

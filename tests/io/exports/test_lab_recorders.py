@@ -1,5 +1,6 @@
 import gzip
 import json
+from contextlib import nullcontext
 
 import h5py
 import numpy as np
@@ -29,11 +30,24 @@ BIOPAC_ROWS = rows(OTHER, ECG / 1000, end="\t")
         [*BIOPAC, *BIOPAC_ROWS],
         ["Recording on: 2025-02-21 11:05:38.634", *BIOPAC[:4], "", *BIOPAC[5:], "CH2\tCH1", *BIOPAC_ROWS],
         [line.replace(".", ",").replace("2 msec", "0,002 sec") for line in [*BIOPAC, *BIOPAC_ROWS]],
+        [*BIOPAC, "min\tCH2\tCH1", "\t6.00E+02\t6.00E+02", *rows(TIMES / 60, OTHER, ECG / 1000)],
+        ["2 ms/Abtastwert", "2 Kanäle", *BIOPAC[3:], "CH2\tCH1", "600 Werte\t600 Werte", *BIOPAC_ROWS],
+        ["2 毫秒/样本", "2 通道", *BIOPAC[3:], "CH2\tCH1", "600.0\t600.0", *BIOPAC_ROWS],
     ],
-    ids=["usual", "no times", "student lab", "no headings", "no unit", "commas"],
+    ids=["usual", "no times", "student lab", "no headings", "no unit", "commas", "exponents", "de", "zh"],
 )
 def test_biopac_text(read, tmp_path, lines):
     assert_reads(read(write(tmp_path / "r.txt", lines), warns="not ECG: RSP"), ("ECG, X, RSPEC-R",), ECG)
+
+
+def test_an_empty_biopac_channel_shifts_no_column(read, tmp_path):
+    header = ["2 msec/sample", "2 channels", "ECG", "mV", "PPG", "Volts", "sec\tCH1\tCH2", "\t600\t0"]
+    path = write(tmp_path / "r.txt", header, rows(TIMES, ECG, end="\t"))
+    assert_reads(read(path, warns="not ECG: PPG"), ("ECG",), ECG)
+
+
+def test_a_title_like_biopacs_does_not_make_a_table_one(read, tmp_path):
+    assert_reads(read(write(tmp_path / "r.txt", "2 ms/sample", "3 channels", "I\tII\tV1", rows(SIGNAL))))
 
 
 @pytest.mark.parametrize("places", [slice(0, None, 2), slice(0, 300)])
@@ -72,6 +86,11 @@ def test_ecg_kit(read, tmp_path):
         read(path)
 
 
+def test_a_missing_first_sample_is_no_line_of_the_header(read, tmp_path):
+    header = ["# Simple Text Format", "# Sampling Rate (Hz):= 500.00", "# Labels:= ECG"]
+    assert_reads(read(write(tmp_path / "r.txt", header, "n/a", rows(ECG))), ("ECG",), np.r_[np.nan, ECG])
+
+
 def test_biosppy(read, tmp_path):
     header = ["# Simple Text Format", "# Sampling Rate (Hz):= 500.00", "# Resolution:= 12"]
     path = write(tmp_path / "r.txt", header, "# Labels:= EDA\tECG", rows(COUNT // 3, MICROVOLTS[:, 1]))
@@ -107,6 +126,11 @@ def test_opensignals_of_two_devices(read, tmp_path):
 def test_opensignals_in_millivolts(read, tmp_path, said):
     path = opensignals(tmp_path, [PLUX | said], PLUX_STEPS[:, :3], ECG)
     assert_reads(read(path, warns="not ECG"), ("CH2",), ECG)
+
+
+def test_opensignals_with_one_resolution_for_all(read, tmp_path):
+    path = opensignals(tmp_path, [BITALINO | {"resolution": 10}], BITALINO_STEPS)
+    assert_reads(read(path, warns=COUNTS), ("A1",), ECG, atol=0.002)
 
 
 def test_opensignals_puts_lost_packets_back(read, tmp_path):
@@ -163,6 +187,21 @@ def test_bids_goes_by_the_description_of_cardiac(read, tmp_path):
     side.unlink()
     with pytest.raises(InputError, match=r"sub-01_physio\.json, .* is missing.*--fs"):
         read(path)
+
+
+@pytest.mark.parametrize(
+    ("description", "is_ecg"),
+    [
+        ("ECG from the chest, sampling rate 500 Hz", True),
+        ("Electrocardiogram, to measure the heart rate", True),
+        ("PPG, in place of an ECG", False),
+        ("ECG R peaks", False),
+    ],
+)
+def test_bids_goes_by_what_a_description_names_first(read, tmp_path, description, is_ecg):
+    bids(path := tmp_path / "sub-01_physio.tsv.gz", cardiac={"Description": description, "Units": "uV"})
+    with nullcontext() if is_ecg else pytest.raises(InputError, match="none of its channels"):
+        assert_reads(read(path, warns="not ECG"), ("cardiac",), ECG)
 
 
 def test_bids_inherits_from_the_top_of_its_data_set(read, tmp_path):

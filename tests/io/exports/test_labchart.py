@@ -35,8 +35,9 @@ def paused(samples):
         [line.replace(".", ",") for line in block()],
         [line if "=" in line else f"01/01/20\t9:00:{line}" for line in block()],
         block()[4:],
+        [line.replace("\t", ",") + "," for line in block(times=())],
     ],
-    ids=["usual", "no times", "volts", "microvolts", "converted", "commas", "dates", "no interval"],
+    ids=["usual", "no times", "volts", "microvolts", "converted", "commas", "dates", "no interval", "padded"],
 )
 def test_text(read, tmp_path, lines):
     assert_reads(read(write(tmp_path / "r.txt", lines, encoding="cp1252"), warns=NO_PULSE), ("ECG",), ECG)
@@ -63,6 +64,27 @@ def test_a_channel_that_a_block_lacks_is_missing_there(read, tmp_path):
     second = [line if "=" in line else line.split("\t")[0] + "\t1\tNaN" for line in block(1.2)]
     record = read(write(tmp_path / "r.txt", block(), second), warns=[NO_PULSE, "2 blocks"])
     assert_reads(record, ("ECG",), np.r_[ECG, np.full(600, np.nan)])
+
+
+@pytest.mark.parametrize("times", [(TIMES,), ()])
+@pytest.mark.parametrize(("title", "last"), [("", PULSE), ("Channel 2", np.nan * PULSE)])
+def test_a_last_channel_without_a_title_or_samples_shifts_no_column(read, tmp_path, times, title, last):
+    lines = [line.replace("nan", "") for line in rows(*times, ECG, last)]
+    path = write(
+        tmp_path / "r.txt", "Interval=\t2 ms", f"ChannelTitle=\tECG\t{title}", "Range=\t2 mV\t10 V", lines
+    )
+    assert_reads(read(path, warns="not ECG: (ch2|Channel 2);"), ("ECG",), ECG)
+
+
+def test_times_that_contradict_the_interval_warn(read, tmp_path):
+    read(write(tmp_path / "r.txt", block(interval="0.001 s")), warns=[NO_PULSE, "span 1.198 s; .*--fs"])
+    read(write(tmp_path / "r.txt", block(), block()[6:]), warns=[NO_PULSE, "1,200 rows .*several blocks"])
+
+
+@pytest.mark.parametrize(("interval", "fs"), [("0.002778 s", 360), ("976.563 µs", 1024), ("3 ms", 1000 / 3)])
+def test_a_rounded_interval(read, tmp_path, interval, fs):
+    path = write(tmp_path / "r.txt", block(interval=interval, times=()))
+    assert read(path, warns=NO_PULSE).fs == pytest.approx(fs, rel=1e-6)
 
 
 VARIABLES = {

@@ -22,8 +22,10 @@ COUNT = np.arange(600)
         ("サンプルレート,511.562ヘルツ", "リード,リードI", "単位,µV", ".-"),
         ("샘플률,511.562헤르츠", "유도,유도 I", "단위,마이크로볼트", ".-"),
         ("معدل العينة,٥١١٫٥٦٢ هرتز", "المسرى,المسرى الأول", "الوحدة,µV", "٫-"),
+        ("Näytetaajuus,511,562 hertsiä", "Kytkentä,Kytkentä I", "Yksikkö,mikrovolttia", ",−"),
+        ("Sample Rate,511.562 hertz\nHeart rate,120 bpm", "Lead,Lead I", "Unit,µV", ".-"),
     ],
-    ids=["en", "de", "sv", "ru", "ja", "ko", "ar"],
+    ids=["en", "de", "sv", "ru", "ja", "ko", "ar", "fi", "one more line"],
 )
 def test_apple_watch(read, tmp_path, rate, lead, unit, marks):
     header = ["a,Jane Doe", 'b,"1 May 1970"', "c,2020-01-01 09:00:00 +0100", "d,", "e,1.90", 'f,"Watch6,2"']

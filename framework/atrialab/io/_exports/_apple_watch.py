@@ -6,6 +6,7 @@ rate, the lead and the unit. The samples follow in one column, perhaps with deci
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from atrialab.io._exports._parts import bare, described, header_and_rows, number_in, numbers
 from atrialab.io._source import Channel, Source
@@ -24,16 +25,16 @@ def fits(top: Sequence[str]) -> bool:
         return False
     # Under headings such as "Sample,Amplitude", a comma parts two columns.
     unit = _value(header[-1])
-    return bool(millivolts_per(unit) or (not unit.isascii() and any("Watch" in line for line in header)))
+    is_translated = not unit.isascii() or _lead(header)
+    return bool(millivolts_per(unit) or (is_translated and any("Watch" in line for line in header)))
 
 
 def from_text(lines: Iterator[str]) -> Source:
     above, rows = header_and_rows(map(_cleaned, lines))
     header = [line for line in above if line]
     unit = _value(header[-1])
-    lead = re.search(r"(?<![A-Za-z])I{1,3}(?![A-Za-z])", _value(header[-2]))
     channel = Channel(
-        lead[0] if lead else "I", unit if millivolts_per(unit) else "µV", _rate(header), 0, is_ecg=True
+        _lead(header) or "I", unit if millivolts_per(unit) else "µV", _rate(header), 0, is_ecg=True
     )
     return described(numbers(rows, len(above), ONE_COLUMN), [channel])
 
@@ -46,6 +47,14 @@ def _value(line: str) -> str:
     return re.split(r"[,;\t]", line, maxsplit=1)[-1].strip()
 
 
+def _lead(header: Sequence[str]) -> str:
+    found = re.search(r"(?<![A-Za-z])I{1,3}(?![A-Za-z])", _value(header[-2]))
+    return found[0] if found else ""
+
+
 def _rate(header: Sequence[str]) -> float | None:
-    rates = (number_in(value) for value in map(_value, header[-3:-1]) if _RATE.fullmatch(value))
+    """It follows the device, and comes before the lead and the unit."""
+    after_device = [line for above, line in pairwise(header) if "Watch" in above]
+    values = map(_value, [*after_device, *header[-3:-1]])
+    rates = (number_in(value) for value in values if _RATE.fullmatch(value))
     return next((rate for rate in rates if rate and rate >= 100), None)

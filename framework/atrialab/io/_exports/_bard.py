@@ -21,7 +21,7 @@ def from_text(lines: Iterator[str]) -> Source:
         size = number_in(span := field(part, "Range"))
         unit, steps = (re.sub(r"^[\W\d]+", "", span), _FULL_SCALE / size) if size else ("", 1)
         channels.append(in_the_ep_lab(field(part, "Label"), unit, fs, steps))
-    stored = numbers(rows, len(header), "," if len(channels) == 1 else None)
+    stored = numbers(rows, len(header), "," if len(channels) == 1 else None, len(channels))
     claimed = number_in(field(common, "Samples per channel")) or 0
     require_size(int(claimed), stored.channels[0].n_samples, "samples")
     return described(stored, channels)

@@ -45,7 +45,7 @@ def from_text(lines: Iterator[str], path: Path) -> Source:
     first = next(lines, "")
     # Some writers repeat the names, though BIDS forbids it.
     headed = bare(first.partition("\t")[0]) == str(names[0])
-    stored = numbers(lines if headed else chain([first], lines), int(headed))
+    stored = numbers(lines if headed else chain([first], lines), int(headed), least=len(names))
     channels = [_channel(name, facts.get(name), fs) for name in map(str, names)]
     return timed(replace(described(stored, channels), more_files=sides))
 

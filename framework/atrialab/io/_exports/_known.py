@@ -16,13 +16,15 @@ _LINES_SEARCHED = 24
 _BY_TEXT = {
     "_apple_watch": r'[,;\t]\W?Watch\d+,\d|^\D+[,;\t]"?\d{4}-\d\d-\d\d \d\d:\d\d:\d\d [-+]\d{4}\W*$',
     "_bard": r"(?i)^\W*Channels exported\W",
-    "_biopac": r"(?i)sec/sample.*\s+\W*\d+ +channel",
+    "_biopac": r"^\W*\d[-\d.,eE]* *[^\W\d]+ ?/ ?[^\W\d].*\s+\W*\d+ *[^\W\d]+\W*$",
     "_biosppy": r"^\W*# *Simple Text Format",
-    "_carto": r"(?i)Raw ECG to MV",
+    "_carto": r"(?i)Raw ECG to MV|^\W*ECG_Export_\d",
     "_labchart": r"^\W*ChannelTitle=",
     "_openbci": r"^\W*%OpenBCI",
     "_opensignals": r'^\W*# *(OpenSignals|\{.*"sampling rate")',
 }
+# These have no fixed words, so their signs are forms that others use too.
+_TRANSLATED = ("_apple_watch", "_biopac")
 _BY_VARIABLE = {
     "_biopac": r"isi_units",
     "_ecg_kit": r"(header|heasig|hea)\.freq",
@@ -40,8 +42,7 @@ def open_text(path: Path) -> Source:
 def _read_text(path: Path, top: list[str], lines: Iterator[str]) -> Source:
     text = "\n".join(line[:4000] for line in top)
     for layout, sign in _BY_TEXT.items():
-        # Others write an Apple Watch's kind of date too.
-        if re.search(sign, text, re.MULTILINE) and (layout != "_apple_watch" or _reader(layout).fits(top)):
+        if re.search(sign, text, re.MULTILINE) and (layout not in _TRANSLATED or _reader(layout).fits(top)):
             return _reader(layout).from_text(lines)
     for side in (path.with_suffix(".inf"), path.with_suffix(".INF")):
         if side.is_file() and _reader("_cardiolab").fits(side):

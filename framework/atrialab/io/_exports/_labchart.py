@@ -12,14 +12,14 @@ import numpy as np
 
 from atrialab.errors import InputError
 from atrialab.io._exports._blocks import Block, joined
-from atrialab.io._exports._parts import bare, described, field, number_in, numbers, texts, values
+from atrialab.io._exports._parts import bare, described, field, number_in, numbers, rate_from, texts, values
 from atrialab.io._source import Channel, Source, side_by_side
 from atrialab.io._tables._cells import split
 from atrialab.io._time_column import timed
-from atrialab.io._units import seconds_per
 from atrialab.io._variables import Matrix, Variables
 
 _DAY = 86400
+_ROWS_PROBED = 100
 _KEY = re.compile(r'\W?([A-Za-z]+)="?(.?)')
 
 
@@ -47,33 +47,58 @@ def from_text(lines: Iterator[str]) -> Source:
             )
             first = [row for _, row in zip(range(2), rows, strict=False)]
             if len(first) > 1:
-                blocks.append(_text_block(header, first[0], chain(first, rows), number - 2))
+                blocks.append(_text_block(header, chain(first, rows), number - 2))
     return joined(blocks)
 
 
-def _text_block(header: Sequence[str], first: str, rows: Iterator[str], above: int) -> Block:
+def _text_block(header: Sequence[str], rows: Iterator[str], above: int) -> Block:
     names, ranges, converted = (_cells(header, key) for key in ("ChannelTitle", "Range", "UnitName"))
-    stored = numbers(rows, above)
-    # A column of times, and one of dates, may come first.
-    extra = len(stored.channels) - len(names)
-    interval = field(header, "Interval")
-    seconds = (number_in(interval) or 0) * (seconds_per(re.sub(r".*\d", "", interval) or "s") or 0)
-    fs = float(f"{1 / seconds:.6g}") if seconds else None
+    # The last channels may have no title.
+    names += [""] * (len(ranges) - len(names))
+    stored = numbers(rows, above, least=len(names) + 1)
+    fs = rate_from(field(header, "Interval"))
     channels = []
     for at, name in enumerate(names):
         unit = converted[at] if at < len(converted) else "*"
         if unit in ("*", ""):
             unit = re.sub(r"^[-+±\d.,\s]*(e[-+]?\d+)?", "", ranges[at]) if at < len(ranges) else ""
         channels.append(Channel(name, unit.strip(" *"), fs, 0))
+    # A column of times, and one of dates, may come first.
+    extra, width = len(stored.channels) - len(names), len(stored.channels)
+    times, last = (
+        stored.fetch([at], 0, min(_ROWS_PROBED, stored.channels[at].n_samples))[:, 0] for at in (0, width - 1)
+    )
+    rises = len(times) > 1 and times[-1] > times[0] and not (np.diff(times) < 0).any()
+    if extra == 1 and len(times) and not rises and np.isnan(last).all():
+        # No times, and a separator at the end of each row.
+        return Block(described(stored.only(range(len(names))), channels), _start(header))
     if fs is None and extra == 1:
         return Block(timed(described(stored, [Channel("time", "s", None, 0), *channels])), math.nan)
-    if extra in (1, 2):
-        stored = stored.only(range(extra, len(stored.channels)))
-    start = (number_in(" ".join(_cells(header, "ExcelDateTime")[:1])) or math.nan) * _DAY
-    if extra == 1 and field(header, "TimeFormat") == "StartOfBlock" and ":" not in first:
+    start, notes = _start(header), []
+    if extra == 1 and rises:
+        notes = _doubts(stored, fs or 0)
         # A selection may begin within its block.
-        start += number_in(first.split("\t")[0]) or 0
-    return Block(described(stored, channels), start)
+        start += times[0] * (field(header, "TimeFormat") == "StartOfBlock")
+    if extra in (1, 2):
+        stored = stored.only(range(extra, width))
+    return Block(replace(described(stored, channels), notes=[*stored.notes, *notes]), start)
+
+
+def _start(header: Sequence[str]) -> float:
+    return (number_in(" ".join(_cells(header, "ExcelDateTime")[:1])) or math.nan) * _DAY
+
+
+def _doubts(stored: Source, fs: float) -> list[str]:
+    """Whether the first column's times, in seconds or milliseconds, span as long as the rows should."""
+    rows = stored.channels[0].n_samples
+    span = float(stored.fetch([0], rows - 1, rows)[0, 0] - stored.fetch([0], 0, 1)[0, 0])
+    if any(abs(span * unit * fs - rows) < 2 + rows / 100 for unit in (1, 1e-3)):
+        return []
+    return [
+        f"its {rows:,} rows are read at its header's {fs:g} Hz, but their times span {span:g} s; if it was "
+        "downsampled, give the rate with --fs HZ (fs= in Python), and if it has several blocks, export it "
+        "with their headers"
+    ]
 
 
 def _cells(header: Sequence[str], key: str) -> list[str]:

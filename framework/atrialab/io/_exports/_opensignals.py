@@ -78,7 +78,10 @@ def _columns(device: dict[str, Any]) -> list[tuple[Channel, float]]:
     sensors = device.get("sensor") or ["RAW"] * len(device["label"])
     # The analog channels come last.
     columns = [(Channel(name, "", fs, 0, is_ecg=False), 0.0) for name in names[: -len(sensors)]]
-    labels, bits = ([None] * len(names) + list(device.get(key, ())) for key in ("label", "resolution"))
+    resolution = device.get("resolution", [])
+    # Some versions give one resolution for all.
+    bits = [None] * len(names) + (resolution if isinstance(resolution, list) else [resolution] * len(names))
+    labels = [None] * len(names) + list(device.get("label", ()))
     for at in range(-len(sensors), 0):
         name = str(labels[at]) if tells_of_an_ecg(str(labels[at])) else names[at]
         depth = 0 if device.get("convertedValues") else int(bits[at] or 0)

@@ -16,6 +16,8 @@ from atrialab.io._tables._layout import find_layout, find_separator
 from atrialab.io._tables._rows import Rows
 from atrialab.io._tables._spool import Spool
 from atrialab.io._tables._table import head_of
+from atrialab.io._times import simplest
+from atrialab.io._units import seconds_per
 from atrialab.io._variables import Matrix, Variables
 from atrialab.record import FloatArray
 
@@ -23,7 +25,7 @@ _MOST_HEADER_LINES = 10_000
 _ROWS_AT_ONCE = 1 << 16
 _NUMBER = re.compile(r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _ROW = re.compile(
-    r"""(?i)[\s"']*([-−+]?[.,]?\d[-−+\d\s.,;|:"'e]*|nan\b.*)|[\s"']*[-−+]?[\d.,]+["']?[,;\t].*"""
+    r"""(?i)[\s"']*([-−+]?[.,]?\d[-−+\d\s.,;|:"'e]*|(nan|#?n/a|inf)([\s,;"].*)?)|[\s"']*[-−+]?[\d.,]+["']?[,;\t].*"""
 )
 _SURFACE_LEAD = re.compile(r"(?i)-?(ML)?(I{1,3}|aV[RLF]|V[1-9]R?)|(surface )?E[CK]G ?\d{0,2}")
 
@@ -39,11 +41,27 @@ def number_in(text: str) -> float | None:
     return value if found and 0 < (value := float(found[0].replace(",", "."))) < math.inf else None
 
 
+def rate_from(interval: str) -> float | None:
+    """Of a text such as "2.77778 msec", which stands for 360 Hz. A bare number is in seconds."""
+    found = _NUMBER.search(interval)
+    unit = re.sub(r"/.*", "", interval[found.end() :]).strip() if found else ""
+    seconds = (number_in(interval) or 0) * (seconds_per(unit or "s") or 0)
+    if not found or not 1e-12 < seconds < math.inf:
+        return None
+    digits = re.sub(r"[eE].*|\D", "", found[0]).lstrip("0")
+    # An interval of few digits was not rounded.
+    return simplest(1 / seconds, 0.51 / float(digits) if len(digits) > 3 else 1e-6)
+
+
+def is_row(line: str) -> bool:
+    return bool(_ROW.fullmatch(line))
+
+
 def header_and_rows(lines: Iterator[str]) -> tuple[list[str], Iterator[str]]:
     """The lines above the first row of numbers, and the others."""
     header: list[str] = []
     for line in islice(lines, _MOST_HEADER_LINES):
-        if _ROW.fullmatch(line):
+        if is_row(line):
             return header, chain([line], lines)
         header.append(line)
     raise InputError("it has a header but no samples; export it again")
@@ -55,8 +73,11 @@ def field(header: Iterable[str], key: str) -> str:
     return next((bare(each[1]) for each in found if each), "")
 
 
-def numbers(lines: Iterator[str], above: int, separator: str | None = None) -> Source:
-    """Rows without headings, as nameless channels. `above` lines of the file came before them."""
+def numbers(lines: Iterator[str], above: int, separator: str | None = None, least: int = 1) -> Source:
+    """Rows without headings, as nameless channels. `above` lines of the file came before them.
+
+    Empty columns at the end are dropped, down to the `least` that the header describes.
+    """
     head = head_of(lines)
     separator = separator or find_separator(head)
     try:
@@ -70,7 +91,7 @@ def numbers(lines: Iterator[str], above: int, separator: str | None = None) -> S
     spool = Spool(rows, chain(head, lines))
     width = len(kinds)
     cells = [split(line, separator) for line in head[:100] if not is_remark(line)]
-    while kinds[width - 1] == "missing" and not spool.filled[width - 1]:
+    while width > least and kinds[width - 1] == "missing" and not spool.filled[width - 1]:
         if any("".join(row[width - 1 :]).strip() for row in cells):
             break
         width -= 1
