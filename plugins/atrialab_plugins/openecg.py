@@ -37,7 +37,8 @@ def openecg(record: Record, lead: str = "II") -> Detection:
         lead: The lead to use. A record that lacks it gives its first.
     """
     signal = resample(record.signal[:, record.find_lead(lead) or 0], record.fs, _RATE)
-    is_wave = _labels(signal) == _P_WAVE
+    # It ranks the samples in single precision, where the ties, and with them some labels, depend on the gain.
+    is_wave = _labels(signal / (np.abs(signal).max() or 1.0)) == _P_WAVE
     edges = np.flatnonzero(np.diff(is_wave, prepend=False, append=False)) / _RATE
     bounds = edges.clip(max=record.duration).reshape(-1, 2)
     return Detection(bounds.mean(axis=1), bounds[:, 0], bounds[:, 1])

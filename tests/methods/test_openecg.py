@@ -8,6 +8,7 @@ import atrialab
 from atrialab.datasets import entries, simulate
 from atrialab.evaluation import Counts, count_waves
 from atrialab.registry import default_registry
+from atrialab.testing import Noise, Scene
 from atrialab_plugins import openecg
 
 
@@ -19,6 +20,15 @@ def test_any_rate_and_length_keep_their_time_axis(fs, duration):
     errors = np.abs(true[:, None] - found).min(axis=1)
     # Which waves it misses is the peer's affair; where they lie, up to the last window, is ours.
     assert np.median(errors) < 0.02 and np.median(errors[-3:]) < 0.03
+
+
+def test_rounding_does_not_make_the_waves_depend_on_the_gain():
+    pytest.importorskip("openecg")
+    noise = Noise(white=0.05, mains=0.05, wander=0.5)
+    record = Scene("premature-atrial", person=72, duration=7.3, fs=1000.0, leads=12, noise=noise).case.record
+    scaled = (atrialab.Record(gain * record.signal, record.fs, record.leads) for gain in (0.1, 0.01))
+    one, other = (atrialab.detect(each, "openecg") for each in scaled)
+    np.testing.assert_array_equal(one.times, other.times)
 
 
 def test_onnx_runtime_is_told_to_send_nothing_before_it_loads(monkeypatch):
