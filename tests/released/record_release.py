@@ -8,6 +8,8 @@ import contextlib
 import io
 import json
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -54,13 +56,15 @@ def printed(command):
 
 def record():
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        shutil.copy(HERE / "0.1.0/plugin.py", ".")
+        for script in ("plugin.py", "program.py"):
+            shutil.copy(HERE / "0.1.0" / script, ".")
         lines = (f" {json.dumps(name)}: {json.dumps(facts)}" for name, facts in surface().items())
         Path("surface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
         Path("listing.json").write_text(json.dumps(json.loads(printed("methods --json"))[0], indent=1) + "\n")
         Path("commands.txt").write_text("\n".join(COMMANDS) + "\n")
         write_cases()
         write_marks()
+        Path("program.json").write_bytes(subprocess.check_output([sys.executable, "program.py"]))
         for command in COMMANDS:
             printed(command)
         Path("results/report.html").unlink()

@@ -14,7 +14,7 @@ from atrialab.registry import default_registry
 
 MODULES = ("datasets", "dsp", "evaluation", "io", "kernels", "report", "testing")
 # Users are handed these, and never make one.
-MADE_BY_THE_HOST = ("Recording", "Registrar")
+MADE_BY_THE_HOST = ("Analysis", "Recording", "Registrar")
 
 
 def surface(only=None):

@@ -9,6 +9,7 @@ import pytest
 import wfdb
 
 import atrialab
+from atrialab._benchmark.store.store import Store
 from atrialab.datasets import entries, simulate
 
 pytestmark = pytest.mark.usefixtures("study")
@@ -63,6 +64,24 @@ def test_the_atrial_signal_of_an_analysis_opens():
     )
     assert record.leads == ("I", "II", "V1")
     np.testing.assert_allclose(record.signal, expected[0])
+
+
+@pytest.mark.parametrize("table", ["summary", "rhythms", "records", "comparisons"])
+def test_a_results_folder_opens_with_its_tables_unchanged(table):
+    before, now = pd.read_csv(f"results/{table}.csv"), getattr(atrialab.open_results("results"), table)
+    numbers = before.select_dtypes("number").dropna(axis=1, how="all")
+    assert numbers.size and set(before.columns) <= set(now.columns)
+    np.testing.assert_array_equal(now[numbers.columns].astype(float), numbers)
+
+
+def test_every_result_in_a_store_opens_whole(release):
+    store, files = Store.open("results/store"), list((release / "results/store").glob("??/*.json"))
+    assert len(files) == len(pd.read_csv("results/records.csv"))
+    for file in files:
+        before, now = stored(file), vars(store.get(file.parent.name + file.stem))
+        if isinstance(before["sketch"], list):
+            before["sketch"] = {"II": before["sketch"]} if before["sketch"] else {}
+        assert {name: now[name] for name in before} == before
 
 
 def test_a_manifest_repeats_its_run():
