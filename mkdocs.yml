@@ -78,7 +78,7 @@ markdown_extensions:
       permalink: true
       toc_depth: 3
 
-hooks: [docs/reference_hook.py]
+hooks: [docs/links_hook.py, docs/reference_hook.py]
 plugins:
   - search
   - mkdocstrings:

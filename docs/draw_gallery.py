@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 PAGE = Path(__file__).with_name("gallery.md")
-# The pictures are committed, and a small palette takes a third of the bytes.
-DPI, COLOURS = 144, 48
+# The pictures are committed, and a palette takes half of the bytes.
+DPI, COLOURS = 144, 128
 
 
 def examples() -> dict[str, str]:

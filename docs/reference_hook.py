@@ -1,6 +1,5 @@
 """A MkDocs hook that fills reference.md and commands.md from the docstrings and the commands' help."""
 
-import html
 import inspect
 from collections.abc import Iterator
 from importlib import import_module
@@ -11,17 +10,20 @@ import typer
 from mkdocs.exceptions import PluginError
 
 import atrialab
+from atrialab._benchmark.fitting import Fitted
+from atrialab._benchmark.results import Results
 from atrialab._plugins.declare import METHOD_KINDS, Method
 from atrialab.cli._application import application
 from atrialab.cli._catalog import describe_method
 from atrialab.registry import default_registry
 
 PLACE = "<!-- filled by reference_hook.py -->"
+NEVER_MADE_BY_USERS = ("Analysis", "Recording")
 MODULES = ("atrialab", *(f"atrialab.{name}" for name in atrialab._MODULES))
 
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
-    parts = {"reference.md": (_names, _hooks, _methods), "commands.md": (_commands,)}
+    parts = {"reference.md": (_names, _returned, _hooks, _methods), "commands.md": (_commands,)}
     blocks = (block for part in parts.get(page.file.src_uri, ()) for block in part())
     return markdown.replace(PLACE, "\n\n".join(blocks))
 
@@ -29,12 +31,15 @@ def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
 def _commands() -> Iterator[str]:
     root: Any = typer.main.get_command(application())
     for name, command in root.commands.items():
-        context = typer.Context(command)
-        yield f"## {name}"
-        yield f"```text\natrialab {name} {' '.join(command.collect_usage_pieces(context))}\n```"
-        yield html.escape(command.help, quote=False)
-        rows = filter(None, (parameter.get_help_record(context) for parameter in command.params))
-        yield "\n".join(f"- `{words}`: {html.escape(text, quote=False)}" for words, text in rows)
+        rows, arguments = [], []
+        for parameter in command.params:
+            words, text = parameter.get_help_record(typer.Context(command))
+            if parameter.param_type_name == "argument":
+                arguments.append(words := parameter.metavar or parameter.name.upper())
+            rows.append(f"- `{words}`: {text}")
+        yield f"## {name}\n\n```text\n{' '.join(['atrialab', name, *arguments, '[OPTIONS]'])}\n```"
+        yield command.help
+        yield "\n".join(rows)
 
 
 def _names() -> Iterator[str]:
@@ -47,7 +52,14 @@ def _names() -> Iterator[str]:
             elif (inspect.isfunction(thing) or inspect.isclass(thing)) and not thing.__doc__:
                 raise PluginError(f"{path} has no docstring")
             else:
-                yield f"::: {path}"
+                yield f"::: {path}\n    options: {{merge_init_into_class: {name not in NEVER_MADE_BY_USERS}}}"
+
+
+def _returned() -> Iterator[str]:
+    yield "## Returned objects\n\nYou get these from `open_results` and `fit`, and never import them."
+    for thing in (Results, Fitted):
+        options = "{show_root_full_path: false, merge_init_into_class: false}"
+        yield f"::: {thing.__module__}.{thing.__name__}\n    options: {options}"
 
 
 def _decorator(path: str, decorator: Any) -> Iterator[str]:

@@ -15,4 +15,4 @@ def test_an_example_draws_data_and_writes_nothing(picture, empty_folder, fresh_r
     assert not list(tmp_path.iterdir())
     assert figure.axes and all(np.isfinite(axes.dataLim.extents).all() for axes in figure.axes)
     save(figure, tmp_path / "picture.png")
-    assert (tmp_path / "picture.png").stat().st_size < 60_000
+    assert (tmp_path / "picture.png").stat().st_size < 100_000
