@@ -7,7 +7,6 @@ the true atrial signal. It prints medians as published and as tuned, for trainin
 import argparse
 import json
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ import numpy as np
 from tuned_classics import SETTINGS, filtered, unfiltered_estimate
 
 from atrialab import FloatArray, NotApplicable
-from atrialab.datasets import Case, entries
+from atrialab.datasets import Case, entries, patients_for_testing
 from atrialab.evaluation import score_waveform
 
 RHYTHMS = ("fibrillation", "flutter", "dissociated", "block")
@@ -82,7 +81,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("hybrids", type=Path, help="the folder of the hybrids")
     listed = entries("hybrid", parser.parse_args().hybrids)
-    test_patients = set((files("atrialab.datasets") / "test_patients.txt").read_text().split())
+    test_patients = patients_for_testing()
     found: dict[str, dict[str, Any]] = {rhythm: {} for rhythm in RHYTHMS}
     print(f"{'median r':27} training: published, tuned   test: published, tuned")
     for rhythm in RHYTHMS:

@@ -21,7 +21,7 @@ def sumer(
 ) -> Separation:
     """Weight the leads for the largest ratio of the energy inside the marks to the energy outside.
 
-    It departs from the paper in three ways: derived leads are dropped, the ascent starts from fixed weights
+    It differs from the paper in three ways: derived leads are dropped, the ascent starts from fixed weights
     and not random ones, and by default it whitens the leads and searches along each gradient. `details` has
     the `ratio`, the `iterations` and whether the ascent `converged`.
 

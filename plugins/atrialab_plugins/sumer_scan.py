@@ -23,7 +23,7 @@ def sumer_scan(
     """Run SUMER in a sliding window, and keep the places where its source resembles the marked wave's.
 
     Each run of windows above the threshold gives one wave, at the peak that the marked wave's source has in
-    the run's middle window. It departs from the paper in three ways: derived leads are dropped, each window
+    the run's middle window. It differs from the paper in three ways: derived leads are dropped, each window
     is solved as an eigenproblem and not by an ascent, and a run that dips for a moment does not count twice.
     `details` has the `correlation` of every window and its `correlation_times`, the windows' centres.
 

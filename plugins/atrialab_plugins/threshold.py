@@ -92,6 +92,6 @@ def _above(
     kept = (heights > 0) & (filtered[peaks] > level * heights)
     if not kept.any():
         return Detection(np.empty(0), details={"reason": "no peak of the source passes the threshold"})
-    # Confidence is highest at the expected height: a far taller peak is more often a leaking QRS than an atrial wave.
+    # Confidence is highest at the expected height, since a far taller peak is more often a leaking QRS.
     ratios = filtered[peaks[kept]] / heights[kept]
     return Detection(peaks[kept] / fs, confidence=np.minimum(ratios, 1 / ratios))

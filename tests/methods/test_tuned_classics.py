@@ -1,13 +1,11 @@
-from importlib.resources import files
-
 import atrialab
+from atrialab.datasets import patients_for_testing
 from benchmarks.tuned_classics import CLASSICS, stored, tuned_for
 
 
 def test_no_test_patient_was_tuned_on():
-    test_patients = (files("atrialab.datasets") / "test_patients.txt").read_text().split()
     tuned_on = stored()["patients"].split()
-    assert tuned_on and not set(tuned_on) & set(test_patients)
+    assert tuned_on and not set(tuned_on) & patients_for_testing()
 
 
 def test_bench_runs_every_tuned_classic_and_tuning_helps(data, fresh_registry):
