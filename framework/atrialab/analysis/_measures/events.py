@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from atrialab.analysis._measures.complexes import complex_bounds
 from atrialab.analysis._measures.conduction import LONGEST_DELAY, SHORTEST_DELAY, Link, find_conduction
 from atrialab.analysis._measures.limits import Limits
+from atrialab.analysis._measures.obscured import find_obscured
 from atrialab.analysis._measures.prematurity import find_premature
 from atrialab.analysis._spans import inside, touching
 from atrialab.analysis._tracing import WAVE_ARRAYS
@@ -35,8 +36,8 @@ LONGEST_INTERVAL = 6.0
 
 def find_events(
     record: Record, found: Detection | None, gaps: Marks, unreadable: Marks, fast: Marks
-) -> tuple[Events, Events | None]:
-    """The waves, and the beats unless the record has too few samples a second to show a QRS.
+) -> tuple[Events, Events | None, Marks]:
+    """The waves, the beats unless the sampling rate is too low to show a QRS, and where beats are obscured.
 
     Nothing is judged in the `unreadable` spans, nor in the `fast` ones of fibrillation and flutter.
     """
@@ -47,17 +48,18 @@ def find_events(
     try:
         complexes = find_beats(record)
     except InputError:
-        return waves, None
+        return waves, None, ()
     beats = np.full(len(complexes), np.nan, BEAT)
     beats["time"], beats["link"] = complexes.times, Link.UNKNOWN
     beats["onset"], beats["offset"], beats["t_end"] = complex_bounds(record, complexes)
     real = ~inside(complexes.times, gaps)
     beats = beats[real]
+    obscured = find_obscured(record, beats, fast)
     if len(beats) and len(waves):
         _place(waves, beats)
-        unseen = (*gaps, *unreadable, (record.duration, np.inf))
+        unseen = (*gaps, *unreadable, *obscured, (record.duration, np.inf))
         _link(waves, beats, complexes.groups[real], (*fast, *unreadable), unseen)
-    return waves, beats
+    return waves, beats, obscured
 
 
 def mark_premature(waves: Events, breaks: Marks, limits: Limits) -> None:

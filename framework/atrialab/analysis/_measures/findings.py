@@ -36,8 +36,9 @@ class Findings:
     Attributes:
         waves: Empty if there is no detector.
         beats: None if the sampling rate is too low to find them.
-        spans: By kind: "marks", "gaps", "skipped", "excluded", "unreadable" and each of FAST_RHYTHMS.
-            Unreadable is what the detector calls so, what was skipped, and the long gaps.
+        spans: By kind: "marks", "gaps", "skipped", "excluded", "unreadable", "obscured" and each of
+            FAST_RHYTHMS. Unreadable is what the detector calls so, what was skipped, and the long gaps.
+            Obscured is where the QRS complexes cannot be made out.
         detected: Whether a detector ran.
         judged: Whether it judges the rhythm.
         reason: What it, or a method that did not apply, said first.
@@ -62,7 +63,7 @@ class Findings:
     @cached_property
     def unseen(self) -> Marks:
         """Where a wave or a beat may have been missed."""
-        return self.spans_of("gaps", "excluded", "unreadable")
+        return self.spans_of("gaps", "excluded", "unreadable", "obscured")
 
     @cached_property
     def by_lead(self) -> LeadMeasures | None:
@@ -87,11 +88,12 @@ def examine(
     lost = merged(skipped, (gap for gap in tracing.gaps if gap[1] - gap[0] >= _LONG_GAP))
     spans = {rhythm: without(merged(tracing.spans_of(rhythm)), lost) for rhythm in FAST_RHYTHMS}
     fast, unreadable = merged(*spans.values()), merged(tracing.spans_of("unreadable"), lost)
+    waves, beats, obscured = find_events(record, found, tracing.gaps, unreadable, fast)
     spans |= {"unreadable": unreadable, "skipped": skipped, "gaps": tracing.gaps, "marks": tracing.marks}
+    spans["obscured"] = obscured
     spans = {kind: placed(each, origin, *core) for kind, each in spans.items()}
 
-    waves, beats = find_events(record, found, tracing.gaps, unreadable, fast)
-    breaks = merged(tracing.gaps, unreadable, fast)
+    breaks = merged(tracing.gaps, unreadable, obscured, fast)
     mark_premature(waves, breaks, limits)
     own = (waves["time"] >= core[0] - origin) & (waves["time"] < core[1] - origin)
     mean = mean_wave(record, waves[own], breaks)

@@ -16,6 +16,8 @@ DOUBLE = 1.75
 _NEW_RATE = 3
 # Two intervals that add up to one cycle, within this share, hold a wave that did not reset the rhythm.
 _INTERPOLATED = 0.1
+# A sinus cycle is at least this fraction of the return cycle after a premature wave.
+_RETURN = 0.7
 
 
 def find_premature(times: FloatArray, runs: NDArray[np.intp], limits: Limits) -> FloatArray:
@@ -43,6 +45,11 @@ def _early(intervals: list[float], limits: Limits) -> list[bool]:
         # The last cycle counts too, since breathing speeds the sinus node up by steps.
         cycle = min(usual, recent[-1])
         if interval < limits.prematurity * cycle:
+            # After bigeminy, the cycle may be the return cycle. A sinus wave is followed by the earlier one.
+            is_sinus = not run and interval >= max(slow, _RETURN * cycle) and place + 1 < len(intervals)
+            if is_sinus and intervals[place + 1] < limits.prematurity * interval:
+                recent.extend([interval] * _RECENT)
+                continue
             early[place], run, late = True, run + 1, 0
             last = intervals[place + 1 - _NEW_RATE : place + 1]
             if run >= _NEW_RATE and min(last) >= slow:
@@ -54,8 +61,9 @@ def _early(intervals: list[float], limits: Limits) -> list[bool]:
         elif run > _FIRST and limits.prematurity * interval < max(intervals[place - _NEW_RATE : place]):
             # It ebbed away as a sinus tachycardia does, where an atrial one stops at once.
             early[place - run : place] = [False] * run
-        run, late = 0, late + 1 if interval > DOUBLE * usual else 0
-        if not 0 < late < _NEW_RATE:
+        # The return cycle after an early wave is long, and would make the next sinus wave look early.
+        is_return, run, late = run > 0, 0, late + 1 if interval > DOUBLE * usual else 0
+        if not is_return and not 0 < late < _NEW_RATE:
             recent.append(interval)
     return early
 
