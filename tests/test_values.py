@@ -79,7 +79,7 @@ def test_a_constructor_refuses_a_wrong_shape_or_a_nan(record):
 def test_a_detection_is_frozen_and_reads_well():
     found = Detection([1, 1.5, 2])
     assert not found.times.flags.writeable
-    assert "3 waves from 1.00 to 2.00 s, 120 a minute" in repr(found)
+    assert "3 waves from 1.00 to 2.00 s, 120 bpm" in repr(found)
     assert "0 waves (fibrillation)" in repr(Detection([], details={"reason": "fibrillation"}))
 
 

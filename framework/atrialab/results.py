@@ -148,7 +148,7 @@ class Detection(_Result):
         count = len(self.times)
         text = f"{count} wave{'' if count == 1 else 's'}"
         if count > 1 and (interval := float(np.median(np.diff(self.times)))) > 0:
-            text += f" from {self.times[0]:.2f} to {self.times[-1]:.2f} s, {60 / interval:.0f} a minute"
+            text += f" from {self.times[0]:.2f} to {self.times[-1]:.2f} s, {60 / interval:.0f} bpm"
         if self.reason:
             text += f" ({self.reason})"
         return f"<Detection{f' by {self.method}' if self.method else ''}: {text}>"

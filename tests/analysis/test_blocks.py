@@ -4,12 +4,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 import wfdb
+from scipy.signal import find_peaks
 
 import atrialab
 from atrialab.analysis import _blocks
 from atrialab.datasets import simulate
 from atrialab.evaluation import count_waves
 from atrialab.io import Recording
+from tests import drawn
 
 pytestmark = pytest.mark.filterwarnings("ignore::atrialab.AtrialabWarning")
 
@@ -61,6 +63,33 @@ def test_blocks_agree_with_one_piece(analyze, save, case):
     account, whole = analyze(ecg, "-m", "detector:auto"), atrialab.detect(atrialab.read(ecg), "auto")
     assert count_waves(whole.times, account["times"], 0.02).f1 > 0.995
     assert count_waves(case.truth.beats, account["beats"]).f1 > 0.995
+
+
+def test_any_number_of_jobs_writes_the_same_files(analyze, save):
+    parts = [simulate(rhythm, duration=45, fs=250, seed=2) for rhythm in ("sinus", "fibrillation", "sinus")]
+    signal = np.vstack([part.record.select(["II", "V1"]).signal for part in parts])
+    ecg, written = save(atrialab.Record(signal, 250, ["II", "V1"])), []
+    for jobs in (1, 2):
+        account = analyze(ecg, "--jobs", jobs)
+        written.append({file.name: file.read_bytes() for file in Path("out").iterdir()})
+    assert written[0] == written[1] and len(written[0]) == 8
+    assert len(account["fibrillation"]) == 1, "an episode goes on across a seam"
+
+
+def test_the_mean_wave_and_the_episodes_go_on_across_seams():
+    onsets = np.arange(0.5, 179, 0.8)
+    record = drawn.ecg(onsets, np.delete(onsets, range(61, 100, 2)) + drawn.PR, 180)
+
+    @atrialab.detector("humps", blockwise=True)
+    def humps(record):
+        peaks = find_peaks(record.signal[:, 0], (0.09, 0.11))[0] / record.fs
+        return atrialab.Detection(peaks, peaks - 0.05, peaks + 0.05)
+
+    found = atrialab.analyze(record, humps, preprocess=False, jobs=1)
+    assert found.episodes["kind"].tolist() == ["block"] and found.summary["blocked_waves"] == 20
+    assert found.summary["p_amplitude"] == pytest.approx(0.1, rel=0.05)
+    assert found.mean_wave.counts[0] == len(onsets) == found.summary["waves"]
+    assert found.beats["wave"].tolist() == np.delete(np.arange(len(onsets)), range(61, 100, 2)).tolist()
 
 
 @pytest.mark.parametrize("method", ["matched", "combiner+threshold+spectral", "sumer+threshold"])

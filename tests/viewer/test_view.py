@@ -12,6 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 import atrialab
 from atrialab._viewer import viewer as _viewer
 from atrialab.datasets import simulate
+from tests import drawn
 
 pytestmark = pytest.mark.filterwarnings("ignore:this Matplotlib backend")
 
@@ -122,6 +123,24 @@ def test_a_long_record_pans_and_zooms_with_its_mark_far_away():
     user.source.set_xlim(300, 320)
     true = case.truth.times[(case.truth.times > 300) & (case.truth.times < 320)]
     assert user.leads.get_xlim() == (300, 320) and atrialab.evaluation.count_waves(true, user.waves).f1 > 0.9
+
+
+def test_keys_step_through_the_episodes_and_the_blocked_waves():
+    onsets = np.arange(0.5, 79, 0.8)
+    beats = np.delete(onsets, [31, 33, 71, 73]) + drawn.PR
+    user = User(atrialab.view(drawn.ecg(onsets, beats, 80), drawn.reporting(onsets), preprocess=False).figure)
+    steps = [
+        ("n", beats[30], "Episode 1 of 2: block at 24.7 s"),
+        ("b", onsets[31], "Blocked wave 1 of 4"),
+        ("b", onsets[33], "Blocked wave 2 of 4"),
+        ("n", beats[68], "Episode 2 of 2"),
+        ("n", beats[68], "No later episode"),
+        ("N", beats[30], "Episode 1 of 2"),
+    ]
+    for key, middle, status in steps:
+        user.press(key)
+        assert np.mean(user.leads.get_xlim()) == pytest.approx(middle, abs=0.06)
+        assert user.status.startswith(status)
 
 
 def test_a_bad_mark_or_a_crash_is_a_message(case):

@@ -42,7 +42,7 @@ class Analysis:
         summary: The recording's figures by name, as in the JSON file; None where one does not apply.
             A validator's are named as in "spectral.Fp".
         reasons: For each figure that is None, why.
-        mean_wave: The mean P wave of each lead with its bounds, or None if there is no usual P wave.
+        mean_wave: The mean P wave of each lead with its bounds, or None if there is no P wave to average.
         validation: All that each validator reported, under its name.
     """
 

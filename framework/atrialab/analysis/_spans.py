@@ -28,8 +28,8 @@ def without(spans: Marks, holes: Marks) -> Marks:
     if not spans or not holes:
         return spans
     outside = [(-math.inf, spans[0][0]), (spans[-1][1], math.inf)]
-    taken = merged(holes, outside, _between(spans))
-    return tuple(span for span in _between(taken) if span[1] - span[0] >= _NOTHING)
+    taken = merged(holes, outside, between(spans))
+    return tuple(span for span in between(taken) if span[1] - span[0] >= _NOTHING)
 
 
 def placed(spans: Iterable[tuple[float, float]], shift: float, first: float, last: float) -> Marks:
@@ -55,5 +55,6 @@ def touching(starts: FloatArray, ends: FloatArray, spans: Marks) -> NDArray[np.b
     return np.asarray(firsts.searchsorted(ends, "right") > lasts.searchsorted(starts, "right"))
 
 
-def _between(spans: Marks) -> Marks:
+def between(spans: Marks) -> Marks:
+    """From the end of each span to the start of the next."""
     return tuple((spans[place - 1][1], spans[place][0]) for place in range(1, len(spans)))

@@ -21,7 +21,7 @@ _FILE_LABELS = {
     "atrial": "Atrial signal",
     "analysis": "All results",
 }
-_TIMES_SHOWN = 4
+_MARKS_SHOWN = 4
 _FIGURES_SHOWN = 6
 
 
@@ -44,7 +44,7 @@ def aligned(lines: Iterable[tuple[str, str]]) -> str:
 
 def findings_in_words(account: Mapping[str, Any]) -> Lines:
     leads = counted(len(account["leads"]), "lead")
-    span = f"{account['start']:.8g} to {account['end']:.8g} s"
+    span = f"{round(account['start'], 2):.10g} to {round(account['end'], 2):.10g} s"
     if account["excluded"]:
         span += f" without {lasting(seconds_in(account['excluded']))}"
     yield "Record", f"{account['record'] or 'unnamed'}: {span}, {leads} at {account['fs']:g} Hz"
@@ -76,10 +76,10 @@ def _waves(account: Mapping[str, Any]) -> Lines:
     if summary["blocked_waves"] is not None:
         interval, why = summary["pr_interval"], account["reasons"].get("pr_interval")
         yield "PR interval", f"none: {why}" if interval is None else f"{1000 * interval:.0f} ms"
-        times = [f"{time:.2f} s" for time in account["blocked"]]
-        where = f", at {_first_few(times)}" if times else ""
+        times = account["blocked"]
+        where = f", {'the first ' * (len(times) > 1)}at {times[0]:.2f} s" if len(times) else ""
         if summary["conduction"] == "dissociated":
-            where = "; the others fall before a QRS by chance"
+            where = ", not counting those before a QRS by chance"
         yield "Blocked waves", f"{summary['blocked_waves']:,}{where}"
 
 
@@ -94,11 +94,11 @@ def _p_wave(summary: Mapping[str, Any]) -> Lines:
 
     lines = {
         "P wave": known(
-            p_duration=("{:.0f} ms", 1e3),
+            p_duration=("duration {:.0f} ms", 1e3),
             p_axis=("axis {:.0f}°", 1),
             p_dispersion=("dispersion {:.0f} ms", 1e3),
         ),
-        "P in lead II": known(p_amplitude=("{:.0f} µV", 1e3), p_area=("area {:.1f} mV·ms", 1e3)),
+        "P in lead II": known(p_amplitude=("amplitude {:.0f} µV", 1e3), p_area=("area {:.1f} mV·ms", 1e3)),
         "P in lead V1": known(ptf_v1=("terminal force {:,.0f} µV·ms", 1e6)),
     }
     return ((label, text) for label, text in lines.items() if text)
@@ -115,7 +115,7 @@ def _rhythms(account: Mapping[str, Any]) -> Lines:
             if hertz := summary[f"{rhythm}_frequency"]:
                 parts.append(f"dominant frequency {hertz:.1f} Hz ({60 * hertz:.0f} bpm)")
                 if not measured:
-                    parts.append(f"f-waves {1000 * summary['f_wave_amplitude']:.0f} µV")
+                    parts.append(f"f-wave amplitude {1000 * summary['f_wave_amplitude']:.0f} µV")
                     measured = True
             yield rhythm.capitalize(), ", ".join(parts)
     if summary["unreadable_seconds"]:
@@ -124,9 +124,9 @@ def _rhythms(account: Mapping[str, Any]) -> Lines:
     if counts:
         yield (
             "Episodes",
-            ", ".join(f"{counts[kind]:,} {kind.replace('-', ' ')}" for kind in KINDS if counts[kind]),
+            ", ".join(f"{counts[kind]:,} × {kind.replace('-', ' ')}" for kind in KINDS if counts[kind]),
         )
 
 
-def _first_few(texts: Sequence[str], most: int = _TIMES_SHOWN) -> str:
+def _first_few(texts: Sequence[str], most: int = _MARKS_SHOWN) -> str:
     return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")

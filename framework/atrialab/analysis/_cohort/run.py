@@ -69,7 +69,7 @@ def analyze_cohort(named: Sequence[Path], cohort: Cohort, jobs: int | None) -> t
     earlier = journal.rows()
     rows = {file: earlier[str(file)] for file in stems if str(file) in earlier}
     if rows:
-        _say("note", f"going on with an interrupted run; {len(rows):,} of {len(stems):,} recordings are done")
+        _say("note", f"resuming an interrupted run; {len(rows):,} of {len(stems):,} recordings are done")
     cohort, given = replace(cohort, to=replace(cohort.to, keep=in_the_way)), set(named)
     tasks = [_Task(file, stem, file in given) for file, stem in stems.items() if file not in rows]
     workers = count_workers(jobs, len(tasks)) if jobs or len(tasks) >= _FEWEST_FOR_WORKERS else 1
@@ -131,7 +131,7 @@ def _settings(cohort: Cohort) -> str:
     recipe = cohort.recipe
     modules = (sys.modules.get(stage.method.function.__module__) for stage in recipe.pipeline.stages)
     code = [Path(file) for module in modules if (file := getattr(module, "__file__", None))]
-    code += map(Path, default_registry().files.values())
+    code += default_registry().files
     stages = [(stage.method.kind, str(stage)) for stage in recipe.pipeline.stages]
     options = (cohort.reading, vars(recipe) | {"pipeline": stages}, cohort.to.figures, cohort.with_times)
     return repr((atrialab.__version__, Path.cwd(), options, states(code)))

@@ -1,9 +1,9 @@
-"""Where each QRS complex begins and ends, and where its T wave ends."""
+"""The QRS complexes: where each begins and ends, and where its T wave ends."""
 
 import numpy as np
 
-from atrialab.dsp import Beats
-from atrialab.record import FloatArray, Record
+from atrialab.dsp import Beats, find_beats
+from atrialab.record import FloatArray, Marks, Record
 
 # All in seconds: the reach around a beat's middle, the span of a slope, and the lull beside a QRS.
 _BEFORE, _STEEPEST_BY, _QRS_BY, _T_WAVE_BY = 0.16, 0.06, 0.16, 0.7
@@ -15,6 +15,22 @@ _MOST_AVERAGED = 60
 # A T wave peaks between these times after the onset of its QRS, for each root of a second of the cycle.
 _T_PEAK = (0.2, 0.42)
 _T_DESCENT = 0.16
+_LONG_GAP = 0.5
+
+
+def beats_between(record: Record, gaps: Marks) -> Beats:
+    """The QRS complexes, found with the gaps cut out: beside a long flat stretch, T waves pass for beats."""
+    edges = np.rint(np.reshape(gaps, (-1, 2)) * record.fs).astype(np.intp)
+    edges = edges[edges[:, 1] - edges[:, 0] > _LONG_GAP * record.fs]
+    pieces = [piece for piece in np.split(record.signal, edges.ravel())[::2] if len(piece)]
+    if not len(edges) or not pieces:
+        return find_beats(record)
+    for place in range(1, len(pieces)):
+        pieces[place] = pieces[place] + (pieces[place - 1][-1] - pieces[place][0])
+    beats = find_beats(Record._adopt(np.concatenate(pieces), record.fs, record.leads))
+    cut = np.append(0, np.diff(edges).cumsum()) / record.fs
+    joins = edges[:, 0] / record.fs - cut[:-1]
+    return Beats(beats.times + cut[joins.searchsorted(beats.times, "right")], beats.groups)
 
 
 def complex_bounds(record: Record, beats: Beats) -> FloatArray:

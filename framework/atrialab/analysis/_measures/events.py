@@ -7,14 +7,13 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from atrialab.analysis._measures.complexes import complex_bounds
+from atrialab.analysis._measures.complexes import beats_between, complex_bounds
 from atrialab.analysis._measures.conduction import LONGEST_DELAY, SHORTEST_DELAY, Link, find_conduction
 from atrialab.analysis._measures.limits import Limits
 from atrialab.analysis._measures.obscured import find_obscured
 from atrialab.analysis._measures.prematurity import find_premature
 from atrialab.analysis._spans import inside, touching
 from atrialab.analysis._tracing import WAVE_ARRAYS
-from atrialab.dsp import find_beats
 from atrialab.errors import InputError
 from atrialab.record import FloatArray, Marks, Record
 from atrialab.results import Detection
@@ -46,7 +45,7 @@ def find_events(
         if (values := getattr(found, name, None)) is not None:
             waves[column] = values
     try:
-        complexes = find_beats(record)
+        complexes = beats_between(record, gaps)
     except InputError:
         return waves, None, ()
     beats = np.full(len(complexes), np.nan, BEAT)

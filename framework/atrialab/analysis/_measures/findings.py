@@ -16,13 +16,14 @@ from atrialab.analysis._measures.f_waves import FWaves, measure_f_waves
 from atrialab.analysis._measures.limits import Limits
 from atrialab.analysis._measures.mean_wave import MeanWave, mean_wave, pooled
 from atrialab.analysis._measures.p_wave import LeadMeasures, measure_leads
-from atrialab.analysis._spans import merged, placed, without
+from atrialab.analysis._spans import between, merged, placed, without
 from atrialab.analysis._tracing import FAST_RHYTHMS, Tracing
 from atrialab.record import Marks
 
 Figures = dict[str, dict[str, Any]]
 
-_SEAM_REACH = 1.0
+# In seconds: how far from a seam the events may change blocks, and the longest leftover of a rhythm at one.
+_SEAM_REACH, _SLIVER = 1.0, 2.0
 # Two blocks' times for one wave differ by less than this many seconds.
 _SAME_WAVE = 0.1
 # A shorter gap, in seconds, does not interrupt a rhythm.
@@ -117,6 +118,7 @@ def joined(blocks: Sequence[Findings], excluded: Marks, limits: Limits) -> Findi
     spans = {kind: merged(*(block.spans[kind] for block in blocks)) for kind in blocks[0].spans}
     spans = {kind: each if kind == "marks" else without(each, excluded) for kind, each in spans.items()}
     seams, beats = [block.span[0] for block in blocks], [b.beats for b in blocks if b.beats is not None]
+    spans |= _healed(spans, seams[1:], excluded)
     whole = Findings(
         span=(blocks[0].span[0], blocks[-1].span[1]),
         leads=blocks[0].leads,
@@ -139,6 +141,24 @@ def joined(blocks: Sequence[Findings], excluded: Marks, limits: Limits) -> Findi
         whole.waves["pr"][leading] = whole.beats["onset"][led] - whole.waves["onset"][leading]
         whole.waves["conducted"][leading], whole.waves["blocked"][leading] = 1, 0
     return whole
+
+
+def _healed(spans: dict[str, Marks], seams: list[float], excluded: Marks) -> dict[str, Marks]:
+    """Two blocks may place a change of rhythm near their seam differently, which leaves slivers there."""
+
+    def slivers(candidates: Marks) -> Marks:
+        return tuple(
+            (start, end)
+            for start, end in candidates
+            if end - start < _SLIVER and any(start - 1e-3 < seam < end + 1e-3 for seam in seams)
+        )
+
+    healed, taken = {}, merged(spans["unreadable"], excluded)
+    for rhythm in FAST_RHYTHMS:
+        whole = merged(spans[rhythm], slivers(between(spans[rhythm])))
+        healed[rhythm] = without(without(whole, slivers(whole)), taken)
+        taken = merged(taken, healed[rhythm])
+    return healed
 
 
 def _spliced(blocks: list[Events], seams: list[float]) -> Events:

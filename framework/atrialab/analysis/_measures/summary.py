@@ -57,7 +57,7 @@ def _given(value: Any, reason: str) -> Any:
 
 def _waves(found: Findings) -> Events:
     if not found.detected:
-        raise Unmeasured("the pipeline has no detector")
+        raise Unmeasured("no detector was run")
     return found.waves
 
 
@@ -86,7 +86,7 @@ def _conduction(found: Findings) -> str:
     _some_waves(found)
     counts = np.bincount(_beats(found)["link"].astype(np.intp), minlength=len(Link))
     if not (judged := counts.sum() - counts[Link.UNKNOWN]):
-        raise Unmeasured("no steady link from the waves to the QRS complexes")
+        raise Unmeasured("the waves have no steady relation to the QRS complexes")
     if counts[Link.CONDUCTED] >= _LEAST_CONDUCTED * judged:
         return "conducted"
     return max(Link.DISSOCIATED, Link.RETROGRADE, key=lambda link: counts[link]).name.lower()
@@ -144,7 +144,7 @@ def _f_wave_amplitude(found: Findings) -> float:
 
 def _by_lead(found: Findings) -> LeadMeasures:
     _some_waves(found)
-    _given(found.mean_wave, "no usual P wave: all are flutter waves, premature or inside a QRS")
+    _given(found.mean_wave, "no P wave to average: all are flutter waves, premature or inside a QRS")
     measures: LeadMeasures = _given(found.by_lead, "the detector gives no onsets and offsets")
     return measures
 
