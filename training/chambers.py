@@ -64,8 +64,9 @@ def resequenced(
     seam = np.where(steps - _BEFORE_QRS < t_end, _SEAM, steps)[beat]
     ramp = np.clip(1 - (steps[beat] - _BEFORE_QRS - since) / seam, 0, 1)
     signal = drawn(beat, since) - (ramp * ramp * (3 - 2 * ramp))[:, None] * jumps[beat]
-    if ectopic.any():
-        add_at(signal, _wide_beat(rng, signal.shape[1]), at[ectopic > 0] - 0.15, rng.normal(1, 0.04, len(at)))
+    for focus in np.unique(ectopic[ectopic > 0]):
+        wide = _wide_beat(rng, signal.shape[1])
+        add_at(signal, wide, at[ectopic == focus] - 0.15, rng.normal(1, 0.04, len(at)))
     return signal
 
 
@@ -112,8 +113,13 @@ def varied(rng: Generator, wave: Wave, leads: int, ectopic: bool) -> Wave:
     if own_leads == leads and not ectopic:
         mixing = np.eye(leads) + rng.uniform(0, 0.4) * mixing
     shape = wave.shape @ mixing
-    shape *= np.sqrt(np.mean(wave.shape**2) / np.mean(shape**2)) * np.exp(rng.normal(-0.05, 0.38))
-    width = log_uniform(rng, 0.78, 1.3)
+    if ectopic and rng.random() < 0.6:
+        # Another path through the atria: biphasic or notched, where a patient's median wave is smooth.
+        phase = 2 * np.pi * (np.arange(len(shape)) / FS * rng.uniform(6, 16) + rng.random())
+        shape += wave.shape @ rng.permuted(mixing) * np.sin(phase)[:, None] * rng.uniform(0.4, 1.8)
+    size = np.exp(rng.normal(-0.15 if ectopic else -0.05, 0.38))
+    shape *= np.sqrt(np.mean(wave.shape**2) / np.mean(shape**2)) * size
+    width = log_uniform(rng, 0.6 if ectopic else 0.78, 1.3)
     shape = read_at(np.pad(shape, ((0, 75), (0, 0))), np.arange(len(shape) + 70) / FS / width)
     if rng.random() < 0.4:
         after = _bell(np.arange(len(shape)) / FS, wave.peak * width + 0.14, 0.055)
@@ -167,6 +173,6 @@ def fibrillation(rng: Generator, spectra: Spectra, times: FloatArray, leads: int
 
 
 def ventricular_flutter(rng: Generator, times: FloatArray, leads: int) -> FloatArray:
-    rate = rng.uniform(2.5, 6) * (1 + rng.uniform(0.02, 0.15) * _drift(rng, times, 0.7))
+    rate = rng.uniform(3, 7) * (1 + rng.uniform(0.02, 0.15) * _drift(rng, times, 0.7))
     size = log_uniform(rng, 0.3, 0.9) * (1 + rng.uniform(0, 0.4) * _drift(rng, times, 1.0))
     return _harmonics(rng, np.cumsum(rate) / FS, leads) * size[:, None]

@@ -12,11 +12,11 @@ from atrialab_plugins.auto._waves.search import Mark, Search
 from atrialab_plugins.auto._waves.trace import Trace
 from atrialab_plugins.auto._waves.view import FRAME_RATE, RHYTHM_CHANNELS, STRIDE, Singles
 from training.recording import Recorder
-from training.scenes import UNKNOWN_RHYTHM, Scene, Stock
-from training.sources import FS
+from training.scenes import Excerpt
+from training.sources import FIBRILLATION, FS, UNKNOWN
+from training.stock import Stock
 from training.timelines import pick
 
-FRAMES = 448
 FRAMES_A_STRIDE = STRIDE // 2
 EVIDENCE = slice(RHYTHM_CHANNELS, RHYTHM_CHANNELS + EVIDENCE_CHANNELS)
 # Columns of the targets.
@@ -24,10 +24,13 @@ PRESENCE, KNOWN, DISTANCES, RHYTHM = 0, 1, slice(2, 5), 5
 
 # Presence is 1 this near a peak, and falls to 0 over _EDGE; in seconds.
 _FLAT_TOP, _EDGE = 0.036, 0.024
+# The strides of a usual crop. The rest are used whole, as the detector sees a long record's stretches.
+_CROP, _CROPPED = 64, 0.88
+_WITHOUT_EVIDENCE = 0.3
 
 
 class Example(NamedTuple):
-    """At least FRAMES frames of `leads` (leads, samples, 2), `channels` (frames, ...) and `targets`."""
+    """`leads` is (leads, samples, traces); `channels` and `targets` have a row for each frame."""
 
     leads: Singles
     channels: Singles
@@ -36,24 +39,31 @@ class Example(NamedTuple):
 
 def make_example(rng: Generator, stock: Stock, recorder: Recorder, network: Network | None) -> Example:
     duration = {"short": rng.uniform(2, 7), "usual": rng.uniform(7, 11), "long": rng.uniform(11, 24)}
-    scene = stock.scene(rng, duration[pick(rng, short=7, usual=78, long=15)])
-    trace = Trace(Record(recorder(rng, scene), FS))
+    scene = recorder(rng, stock.scene(rng, duration[pick(rng, short=7, usual=63, long=30)]))
+    trace = Trace(Record(scene.signal, FS))
     view = trace.view(0, len(trace.signal))
     channels = np.zeros((len(view.rhythm), EVIDENCE.stop), np.float32)
     channels[:, :RHYTHM_CHANNELS] = view.rhythm
     if network is not None and (evidence := _evidence(rng, Search(network, view), scene)) is not None:
         channels[:, EVIDENCE] = evidence
-    missing = max(FRAMES - len(channels), 0)
-    return Example(
-        np.pad(np.stack((view.signal, view.residual), axis=-1), ((0, 0), (0, 2 * missing), (0, 0))),
-        np.pad(channels, ((0, missing), (0, 0))),
-        _targets(scene, len(channels) + missing),
-    )
+    return Example(view.traces(), channels, _targets(scene, len(channels)))
 
 
-def _evidence(rng: Generator, search: Search, scene: Scene) -> Singles | None:
+def cropped(rng: Generator, example: Example) -> Example:
+    """A random part, at times without its evidence, as on the detector's first pass."""
+    strides = len(example.channels) // FRAMES_A_STRIDE
+    length = min(_CROP, strides) if rng.random() < _CROPPED else strides
+    start = FRAMES_A_STRIDE * rng.integers(strides - length + 1)
+    stop = start + FRAMES_A_STRIDE * length
+    channels = example.channels[start:stop].copy()
+    if rng.random() < _WITHOUT_EVIDENCE:
+        channels[:, EVIDENCE] = 0
+    return Example(example.leads[:, 2 * start : 2 * stop], channels, example.targets[start:stop])
+
+
+def _evidence(rng: Generator, search: Search, scene: Excerpt) -> Singles | None:
     """What the search itself would hand to its next look, with all its errors."""
-    if rng.random() < 0.75:
+    if rng.random() < 0.8:
         return search.channels_from(search.run(looks=1 + (rng.random() < 0.25)))
     duration = len(scene.signal) / FS
     peaks = scene.waves[(scene.waves[:, 0] > 0.05) & (scene.waves[:, 0] < duration - 0.05), 0]
@@ -71,14 +81,18 @@ def _evidence(rng: Generator, search: Search, scene: Scene) -> Singles | None:
     return search.channels_from(search.run(1, mark), mark.times)
 
 
-def _targets(scene: Scene, frames: int) -> Singles:
+def _targets(scene: Excerpt, frames: int) -> Singles:
     times = np.arange(frames) / FRAME_RATE
     rows = (times * FS).astype(int)
     inside = rows < len(scene.known)
     targets = np.zeros((frames, 6), np.float32)
     targets[inside, KNOWN] = scene.known[rows[inside]]
-    targets[:, RHYTHM] = UNKNOWN_RHYTHM
+    targets[:, RHYTHM] = UNKNOWN
     targets[inside, RHYTHM] = scene.rhythm[rows[inside]]
+    steps = np.diff(scene.beats)
+    if scene.signal.shape[1] == 1 and len(steps) > 2 and steps.std() < 0.08 * steps.mean():
+        # On one lead, fibrillation under regular beats looks like movement, which is far more common.
+        targets[targets[:, RHYTHM] == FIBRILLATION, RHYTHM] = UNKNOWN
     targets[:, DISTANCES] = np.nan
     if len(scene.waves):
         distances = _nearest(scene.waves, times) - times[:, None]

@@ -1,6 +1,8 @@
 """When the atria and the ventricles fire."""
 
+from bisect import bisect
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 import numpy as np
 from numpy.random import Generator
@@ -30,8 +32,8 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
 
 
 def pick(rng: Generator, **shares: float) -> str:
-    weights = np.array(list(shares.values()))
-    return list(shares)[rng.choice(len(weights), p=weights / weights.sum())]
+    totals = list(accumulate(shares.values()))
+    return list(shares)[bisect(totals, rng.random() * totals[-1])]
 
 
 def steady(rng: Generator, duration: float, interval: float, variation: float) -> FloatArray:
@@ -74,8 +76,9 @@ def _conducted(
     """The AV node, the ventricles' own escape, and their premature beats."""
     delay, period = min(_delay(rng), 0.85 * usual), int(rng.integers(3, 7))
     growth, refractory = rng.uniform(0.05, 0.2), min(rng.uniform(0.3, 0.5), 0.8 * usual)
-    ectopic = log_uniform(rng, 0.08, 1) if rng.random() < 0.25 else 0.0
+    ectopic = log_uniform(rng, 0.08, 1) if rng.random() < 0.4 else 0.0
     coupling, escape = rng.uniform(0.35, 0.7), max(rng.uniform(1.4, 4), 1.3 * usual)
+    foci, spread = int(rng.integers(1, 4)), log_uniform(rng, 0.02, 0.2)
     ratio = 2 if rng.random() < 0.8 else 3
     beats = [(waves[0][0] - usual + delay, 0)]
     for number, (time, shape) in enumerate(waves):
@@ -85,13 +88,67 @@ def _conducted(
         dropped = {"none": False, "fixed": number % ratio > 0}.get(block, number % period == period - 1)
         last, last_shape = beats[-1]
         if not last_shape and last + coupling < arrival and rng.random() < ectopic:
-            beats.append((last + coupling * rng.uniform(0.95, 1.05), 1))
+            early = min(last + max(coupling * np.exp(spread * rng.standard_normal()), 0.3), arrival)
+            beats.append((early, int(rng.integers(1, foci + 1))))
+            if rng.random() < 0.1 * foci:
+                beats.append((early + rng.uniform(0.3, 0.5), int(rng.integers(1, foci + 1))))
         elif block == "none" and last + escape < arrival:
             beats.append((last + escape, int(rng.integers(2))))
         last, last_shape = beats[-1]
         if not dropped and arrival - last > (0.7 if last_shape else refractory):
             beats.append((arrival, 0))
     return beats
+
+
+def _premature(rng: Generator, duration: float) -> Timeline:
+    """Sinus rhythm with early events: waves that are conducted or blocked, runs, and beats with no wave."""
+    usual, variation = log_uniform(rng, 0.5, 1.35), log_uniform(rng, 0.005, 0.06)
+    delay, rate = min(_delay(rng), 0.36 * usual), log_uniform(rng, 0.1, 0.9)
+    junctional = {"atrial": 0.0, "junctional": 1.0, "both": 0.5}[pick(rng, atrial=76, junctional=18, both=6)]
+    # Both count from a QRS: when the focus fires, and how long the AV node then stays refractory.
+    coupling = rng.uniform(0.12, 0.9 * usual - delay)
+    refractory = rng.uniform(0.15, 0.36) * np.sqrt(usual) if rng.random() < 0.85 else usual
+    jitter, foci, own_delay = log_uniform(rng, 0.02, 0.2), rng.integers(1, 3), delay * rng.uniform(0.7, 1.25)
+    run, pace = rng.uniform(0.3, 0.97) * (rng.random() < 0.3), rng.uniform(0.3, max(0.7 * usual, 0.42))
+    aberrant, early_beat = rng.random() < 0.15, max(usual * rng.uniform(0.42, 0.82), 0.36)
+    time, timeline = -LEAD_IN - rng.uniform(0, usual), Timeline()
+    while time < duration + LEAD_IN:
+        beat = time + delay * (1 + 0.02 * rng.standard_normal())
+        timeline.waves.append((time, 0))
+        timeline.beats.append((beat, 0))
+        if rng.random() < rate:
+            change, focus = np.exp(jitter * rng.standard_normal()), int(rng.integers(1, foci + 1))
+            if rng.random() < junctional:
+                timeline.beats.append((beat + min(max(early_beat * change, 0.34), 0.85 * usual), 0))
+                time = timeline.beats[-1][0] - delay
+            else:
+                after = min(max(coupling * change, 0.1), 0.92 * usual - delay)
+                time = beat + after
+                timeline.waves.append((time, focus * (rng.random() < 0.92)))
+                if after > refractory:
+                    slowed = rng.uniform(0, 0.1) * np.exp((refractory - after) / 0.1)
+                    beat = max(time + own_delay + slowed, beat + 0.3)
+                    timeline.beats.append((beat, int(aberrant and beat - timeline.beats[-1][0] < 0.55)))
+                    lag = min(beat - time, 0.65 * pace)
+                    while rng.random() < run and time < duration + LEAD_IN:
+                        time = max(time + pace * np.exp(0.4 * jitter * rng.standard_normal()), beat + 0.1)
+                        beat = max(time + lag, beat + 0.27)
+                        timeline.waves.append((time, focus))
+                        timeline.beats.append((beat, 0))
+            # The sinus node is reset, and for a moment suppressed.
+            time += usual * rng.uniform(-0.03, 0.35)
+        time += usual * np.exp(variation * rng.standard_normal())
+    return timeline
+
+
+def _independent_atria(rng: Generator, duration: float, fastest: float) -> list[tuple[float, int]]:
+    """Atria that ignore the ventricles: a sinus node, or a pacemaker that wanders."""
+    if rng.random() < 0.75:
+        return _atria(rng, duration, log_uniform(rng, fastest, 1.2))
+    usual, spread = log_uniform(rng, 0.45, 1.0), rng.uniform(0.08, 0.25)
+    steps = np.maximum(usual * np.exp(spread * rng.standard_normal(80)), 0.28)
+    times = np.cumsum(steps) - LEAD_IN - usual
+    return _all(times[times < duration + LEAD_IN])
 
 
 def _all(times: FloatArray, shape: int = 0) -> list[tuple[float, int]]:
@@ -106,17 +163,20 @@ def free_timeline(rng: Generator, duration: float) -> Timeline:
     """Any rhythm of both chambers."""
     kind = pick(
         rng,
-        none=42,
-        tachycardia=16,
+        none=36,
+        premature=70,
+        tachycardia=18,
         wenckebach=5,
         mobitz=3,
         fixed=6,
         dissociated=11,
-        junctional=8,
+        junctional=13,
         flutter=13,
         fibrillation=14,
     )
-    if kind == "fibrillation" and rng.random() < 0.12:
+    if kind == "premature":
+        return _premature(rng, duration)
+    if kind == "fibrillation" and rng.random() < 0.18:
         paced = steady(rng, duration, rng.uniform(0.7, 1.2), 0.002)
         return Timeline(kind, beats=_all(paced, 1))
     if kind == "fibrillation":
@@ -133,11 +193,11 @@ def free_timeline(rng: Generator, duration: float) -> Timeline:
         return Timeline(kind, beats=_all(times), cycles=cycles)
     if kind == "junctional":
         times = steady(rng, duration, log_uniform(rng, 0.27, 1.6), log_uniform(rng, 0.003, 0.02))
-        return Timeline(waves=_retrograde(rng, times), beats=_all(times, int(rng.random() < 0.25)))
+        return Timeline(waves=_retrograde(rng, times, 0.45), beats=_all(times, int(rng.random() < 0.25)))
     if kind == "dissociated":
         interval = log_uniform(rng, 0.9, 2.3) if rng.random() < 0.75 else log_uniform(rng, 0.33, 0.9)
         beats = _all(steady(rng, duration, interval, log_uniform(rng, 0.003, 0.03)), int(rng.random() < 0.35))
-        return Timeline(waves=_atria(rng, duration, log_uniform(rng, 0.42, 1.2)), beats=beats)
+        return Timeline(waves=_independent_atria(rng, duration, 0.42), beats=beats)
     if kind == "tachycardia":
         return _tachycardia(rng, duration)
     usual = log_uniform(rng, *{"none": (0.32, 1.6), "fixed": (0.3, 1.0)}.get(kind, (0.4, 1.1)))
@@ -149,18 +209,18 @@ def _tachycardia(rng: Generator, duration: float) -> Timeline:
     """A wave on each previous T wave, or re-entry with none there, so that the rate alone tells nothing."""
     beats = steady(rng, duration, log_uniform(rng, 0.31, 0.5), log_uniform(rng, 0.003, 0.02))
     if rng.random() < 0.2:
-        return Timeline(waves=_retrograde(rng, beats), beats=_all(beats))
+        return Timeline(waves=_retrograde(rng, beats, 0.3), beats=_all(beats))
     delays = rng.uniform(0.085, 0.2) + rng.normal(0, 0.002, len(beats))
     return Timeline(waves=_all(beats - delays), beats=_all(beats))
 
 
-def _retrograde(rng: Generator, beats: FloatArray) -> list[tuple[float, int]]:
-    return _all(beats + rng.uniform(0.07, 0.2), 1) if rng.random() < 0.3 else []
+def _retrograde(rng: Generator, beats: FloatArray, chance: float) -> list[tuple[float, int]]:
+    return _all(beats + rng.uniform(0.08, 0.23), int(rng.integers(2))) if rng.random() < chance else []
 
 
 def timeline_around(rng: Generator, beats: FloatArray, duration: float) -> Timeline:
     """Any atrial rhythm that could go with these beats."""
-    kind = pick(rng, dissociated=28, fixed=19, conducted=26, junctional=5, flutter=9, fibrillation=13)
+    kind = pick(rng, dissociated=32, fixed=17, conducted=17, junctional=17, flutter=6, fibrillation=11)
     usual = float(np.median(np.diff(beats)))
     beats = np.concatenate(
         (beats[0] - usual * np.arange(2, 0, -1), beats, beats[-1] + usual * np.arange(1, 3))
@@ -170,9 +230,9 @@ def timeline_around(rng: Generator, beats: FloatArray, duration: float) -> Timel
     if kind == "flutter":
         return Timeline(kind, cycles=_flutter_cycles(rng, duration))
     if kind == "junctional":
-        return Timeline(waves=_retrograde(rng, beats))
+        return Timeline(waves=_retrograde(rng, beats, 0.65))
     if kind == "dissociated":
-        return Timeline(waves=_atria(rng, duration, log_uniform(rng, 0.36, 1.2)))
+        return Timeline(waves=_independent_atria(rng, duration, 0.36))
     times = beats - min(_delay(rng), 0.6 * usual) + rng.normal(0, 0.003, len(beats))
     if kind == "fixed" and usual > 0.56:
         ratio = 3 if usual > 0.95 and rng.random() < 0.15 else 2

@@ -9,7 +9,9 @@ from scipy.ndimage import median_filter
 from scipy.signal import detrend
 from scipy.signal.windows import tukey
 
-from atrialab import FloatArray, kernels
+from atrialab import FloatArray, Record, kernels
+from atrialab_plugins.auto._waves.detect import detect_waves
+from atrialab_plugins.auto._waves.network import Network
 from training.sources import FS, Source, samples
 
 Spectra: TypeAlias = NDArray[np.complex128]
@@ -17,6 +19,7 @@ Spectra: TypeAlias = NDArray[np.complex128]
 _HALF_WAVE = 15
 _SHIFTS = np.arange(-6, 7)
 _LEAST_LIKENESS = 0.55
+_SHORTEST_SURE_CYCLE, _LABELLED_SECONDS = 0.5, 120
 _USUAL_BOUNDS = (-0.07, 0.055)
 
 
@@ -47,9 +50,11 @@ def _best_fits(source: Source, model: FloatArray, guesses: FloatArray) -> tuple[
 def carried(source: Source, seeds: FloatArray) -> Source:
     """Label the further beats that come on time and have a wave like the seeds, at their PR interval."""
     beats = source.beats
+    if not len(seeds) or len(beats) < 3:
+        return source
     following = np.minimum(np.searchsorted(beats, seeds), len(beats) - 1)
     leads_by = beats[following] - seeds
-    usual = np.median(leads_by) if len(seeds) else 0
+    usual = np.median(leads_by)
     alike = abs(leads_by - usual) < 0.025
     if alike.sum() < max(3, 0.7 * len(seeds)) or not 0.06 < usual < 0.4:
         return source
@@ -71,6 +76,16 @@ def carried(source: Source, seeds: FloatArray) -> Source:
                 known[samples(beat, time + 0.8 * intervals[number] - 0.08)] = True
     waves = np.vstack([source.waves, *added])
     return replace(source, waves=waves[np.argsort(waves[:, 0])], known=known)
+
+
+def model_labelled(source: Source, network: Network) -> Source:
+    """An organised recording with no marks gets the waves on which the network and its own beats agree."""
+    # At a fast rate, the T wave could be taken for the P wave in every beat.
+    is_slow = len(source.beats) > 4 and np.median(np.diff(source.beats)) > _SHORTEST_SURE_CYCLE
+    if len(source.waves) or not source.kind.endswith("organised") or not is_slow:
+        return source
+    start = Record(source.signal[samples(0, _LABELLED_SECONDS)], FS)
+    return carried(source, detect_waves(start, (), 2, 0.7, network).times)
 
 
 def split(source: Source) -> tuple[Source, Wave]:

@@ -8,7 +8,7 @@ RATE = 125
 
 
 def view(signal, beats, groups):
-    """The signal, residual, rhythm channels, quiet samples and units of a stretch."""
+    """The signal, its two residuals, the beats' channels, the quiet samples and the units of a stretch."""
     length, leads = signal.shape
     times = np.arange(length + -length % 16) / RATE
     fenced = np.concatenate(([-10.0], beats, [times[-1] + 10.0]))
@@ -22,11 +22,17 @@ def view(signal, beats, groups):
     unit[unit == 0] = 1
     scaled = np.pad(signal / unit, ((0, len(times) - length), (0, 0)))
 
+    def without_beats(starts, tail):
+        stops = np.minimum(beats + tail, np.append(starts[1:], np.inf))
+        locked, known = kernels.beat_locked(scaled, beats * RATE, starts * RATE, stops * RATE, groups)
+        cancelled = np.where((until < 0.09) | (since < 0.45), known, 1) * inside
+        return (scaled - locked).T * cancelled, cancelled
+
     intervals = np.diff(fenced)[:-1]
-    starts = beats - np.clip(intervals - 0.42 * np.sqrt(intervals), 0.08, 0.45)
-    stops = np.minimum(beats + 0.65, np.append(starts[1:], np.inf))
-    locked, known = kernels.beat_locked(scaled, beats * RATE, starts * RATE, stops * RATE, groups)
-    cancelled = np.where((until < 0.09) | (since < 0.45), known, 1) * inside
+    residual, cancelled = without_beats(
+        beats - np.clip(intervals - 0.42 * np.sqrt(intervals), 0.08, 0.45), 0.65
+    )
+    unexpected, _ = without_beats(beats - 0.08, 1.0)
 
     rhythm = np.zeros((len(times), 8))
     rhythm[:, 0], rhythm[:, 1] = np.exp(-since / 0.15), np.exp(-until / 0.15)
@@ -37,7 +43,7 @@ def view(signal, beats, groups):
         rhythm[:, 3] = np.clip(logs + 0.2, -1.5, 1.5).take(passed - 1, mode="clip")
         rhythm[:, 4] = 2 * np.sqrt(np.minimum(np.abs(np.diff(logs)), 1)).take(nearest - 1, mode="clip")
     rhythm[:, 5], rhythm[:, 6], rhythm[:, 7] = 1 - cancelled, np.log(leads) / 2, 1
-    return scaled.T, (scaled - locked).T * cancelled, (rhythm * inside[:, None])[::2], quiet, unit
+    return scaled.T, residual, unexpected, (rhythm * inside[:, None])[::2], quiet, unit
 
 
 def pooled_energy(answers):

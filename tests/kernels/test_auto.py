@@ -1,5 +1,3 @@
-from dataclasses import astuple
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -18,7 +16,8 @@ rngs = st.integers(0, 2**32 - 1).map(np.random.default_rng)
 def test_a_view_equals_its_oracle(rng, length, leads, count):
     signal = rng.normal(size=(length, leads)) * rng.choice([0, 0.01, 5], leads)
     beats, groups = np.sort(rng.uniform(0, length / oracles.RATE, count)), rng.integers(0, 2, count)
-    found = astuple(view_of(signal, beats, groups))[:-1]
+    view = view_of(signal, beats, groups)
+    found = view.signal, view.residual, view.unexpected, view.rhythm[:, :8], view.quiet, view.unit
     for ours, expected in zip(found, oracles.view(signal, beats, groups), strict=True):
         np.testing.assert_allclose(ours, expected, atol=1e-5)
 

@@ -1,7 +1,11 @@
 """Atrial waves with no mark, wherever they lie."""
 
+from pathlib import Path
+
 import atrialab
 from atrialab import Detection, Record
+
+TRAINING_PATIENTS = tuple(Path(__file__).with_name("training_patients.txt").read_text("ascii").split())
 
 
 @atrialab.detector(
@@ -9,15 +13,17 @@ from atrialab import Detection, Record
     independent_leads=True,
     min_duration=2.0,
     blockwise=True,
+    trained_on=TRAINING_PATIENTS,
     properties=("gain", "polarity", "lead-order", "time-shift", "sampling-rate", "recovery"),
 )
 def find_waves(record: Record, looks: int = 3, threshold: float = 0.5) -> Detection:
     """Find the atrial waves in any rhythm, also inside a QRS or T wave; in fibrillation, none.
 
-    A small trained network proposes waves. Their mean shape becomes a matched filter, and the network looks
-    again with that evidence. The details hold "rhythm" (the one that lasts longest: "organised", "flutter",
-    "fibrillation" or "none"), the "flutter" and "fibrillation" spans, the QRS times as "beats", and the
-    "reason" for an empty list.
+    A small trained network proposes waves. Their mean shape becomes a matched filter, and the network runs
+    again with its output. It also labels the rhythm: organised, flutter, fibrillation or unreadable.
+
+    The details hold the QRS times as "beats". They repeat the typed fields as "reason", the spans of
+    "flutter" and "fibrillation", and the "rhythm" that lasts longest, with "none" for unreadable.
 
     Args:
         looks: The most passes of the network. One uses no matched filter.

@@ -2,6 +2,7 @@
 
 import atrialab
 from atrialab import Detection, Marks, Record
+from atrialab_plugins.auto.detector import TRAINING_PATIENTS
 
 
 @atrialab.detector(
@@ -9,6 +10,7 @@ from atrialab import Detection, Marks, Record
     independent_leads=True,
     min_duration=2.0,
     blockwise=True,
+    trained_on=TRAINING_PATIENTS,
     properties=("gain", "polarity", "lead-order", "time-shift", "sampling-rate", "recovery"),
 )
 def matched(record: Record, marks: Marks, looks: int = 3, threshold: float = 0.5) -> Detection:

@@ -5,7 +5,7 @@ import math
 import atrialab
 from atrialab import Detection, InputError, Record, Separation
 from atrialab.dsp import find_beats, resample
-from atrialab_plugins.auto.detector import find_waves
+from atrialab_plugins.auto.detector import TRAINING_PATIENTS, find_waves
 
 
 @atrialab.separator(
@@ -13,6 +13,7 @@ from atrialab_plugins.auto.detector import find_waves
     independent_leads=True,
     min_duration=2.0,
     blockwise=True,
+    trained_on=TRAINING_PATIENTS,
     properties=("gain", "polarity", "lead-order", "time-shift", "sampling-rate", "recovery"),
 )
 def auto_separator(record: Record, window: float = 12.0, detection: Detection | None = None) -> Separation:

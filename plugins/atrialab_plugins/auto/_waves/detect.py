@@ -7,8 +7,8 @@ import numpy as np
 
 from atrialab import Detection, FloatArray, InputError, Marks, NotApplicable, Record, Span
 from atrialab_plugins.auto._waves.evidence import Evidence, Shape
+from atrialab_plugins.auto._waves.extra_waves import doubting_extra_waves
 from atrialab_plugins.auto._waves.flutter import find_flutter
-from atrialab_plugins.auto._waves.intruders import doubting_intruders
 from atrialab_plugins.auto._waves.network import Network, trained_network
 from atrialab_plugins.auto._waves.rhythm import is_flutter, joined, rhythm_spans
 from atrialab_plugins.auto._waves.search import LEAST_CONFIDENCE, Mark, Search, without_doubles
@@ -20,9 +20,9 @@ _SHORTEST_WAVE = 0.04
 _SHORTEST_CYCLE = 0.12
 _REASONS = {
     "organised": "no atrial wave stands out",
-    "flutter": "flutter, with no wave that stands out",
+    "flutter": "flutter, too irregular for its waves to be counted",
     "fibrillation": "atrial fibrillation has no discrete waves",
-    "unreadable": "there is no heartbeat in the signal",
+    "unreadable": "the signal is unreadable: noise, no heartbeat, or ventricular flutter or fibrillation",
 }
 
 
@@ -40,9 +40,10 @@ def detect_waves(
             np.empty((0, 4)), [Span(0.0, record.duration, "unreadable")], trace, record.duration
         )
     waves, logits = _search(trace, marked, looks, network or trained_network())
-    waves = doubting_intruders(waves, trace.beats.times, leads=trace.signal.shape[1])
+    leads = trace.signal.shape[1]
+    waves = doubting_extra_waves(waves, trace.beats.times, leads)
     spans, found = [], [np.empty((0, 4))]
-    for span in rhythm_spans(logits, record.duration):
+    for span in rhythm_spans(logits, record.duration, leads):
         if span.label == "flutter":
             parts, cycles = _flutter_in(span, trace, logits, marked)
             spans += parts
@@ -88,9 +89,9 @@ def _flutter_in(
     for stretch, (start, end) in zip(stretches, pairwise(edges), strict=True):
         waves, periodicity = find_flutter(trace.view(stretch.start, stretch.stop), _inside(marked, stretch))
         own_logits = logits[stretch.core_start // STRIDE : -(-stretch.core_stop // STRIDE)]
-        if is_flutter(own_logits, periodicity, leads=trace.signal.shape[1]):
-            confidence = np.full(len(waves), (1 + periodicity) / 2)
-            found.append(_between(np.column_stack((waves + stretch.start / RATE, confidence)), start, end))
+        if is_flutter(own_logits, periodicity):
+            cycles = np.column_stack((waves + stretch.start / RATE, np.full(len(waves), periodicity)))
+            found.append(_between(cycles, start, end))
             parts.append(Span(start, end, "flutter"))
         else:
             parts.append(Span(start, end, "fibrillation"))

@@ -44,7 +44,7 @@ class Evidence:
     """Turns believed waves into channels for the network."""
 
     def __init__(self, view: View) -> None:
-        self._signal, self._residual = _Patches(view.signal), _Patches(view.residual)
+        self._signal, self._residual = _Patches(view.signal), _Patches(view.unexpected)
         self._frames = np.arange(len(view.rhythm)) / FRAME_RATE
         self._unit = view.unit
 

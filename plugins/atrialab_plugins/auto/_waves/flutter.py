@@ -18,10 +18,12 @@ _BACKGROUND = 1.2
 _WANDER = 0.06
 _PHASE_MEMORY = 0.5
 _PHASE_BINS = 16
+# The part of the best mix's power that must lie at the waves' rate. With many leads it is larger by chance.
+_NEEDED_POWER, _MORE_BY_LOG_LEADS = 0.36, 0.06
 
 
 class Flutter(NamedTuple):
-    """`waves` holds peak, onset and offset; `periodicity` is the best mix's share of power at their rate."""
+    """`waves` holds peak, onset and offset. `periodicity` is from 0 to 1; over 0.5, they can be counted."""
 
     waves: FloatArray
     periodicity: float
@@ -46,7 +48,9 @@ def find_flutter(view: View, mark: FloatArray) -> Flutter:
         phase = _phase_of_largest_deflection(view.signal[:, :samples], view.quiet[:samples], cycles)
     peaks = np.arange(np.ceil(cycles[0] - phase), cycles[-1] - phase) + phase
     waves = np.interp(peaks[:, None] + (0, -0.5, 0.5), cycles, times)
-    return Flutter(waves, _periodicity(spectra, frequencies, frequencies[peak], view.duration))
+    at_rate = _power_at_rate(spectra, frequencies, frequencies[peak], view.duration)
+    needed = _NEEDED_POWER + _MORE_BY_LOG_LEADS * np.log(len(view.signal))
+    return Flutter(waves, float(np.interp(at_rate, (0, needed, 1), (0, 0.5, 1))))
 
 
 def _whitened(leads: FloatArray, size: int, frequencies: FloatArray) -> NDArray[np.complex128]:
@@ -72,7 +76,7 @@ def _comb(spectra: NDArray[np.complex128], frequencies: FloatArray) -> FloatArra
     return comb
 
 
-def _periodicity(
+def _power_at_rate(
     spectra: NDArray[np.complex128], frequencies: FloatArray, rate: float, duration: float
 ) -> float:
     orders = np.arange(1, len(_HARMONIC_WEIGHTS) + 1)[:, None]

@@ -13,18 +13,17 @@ _STEPS_POOLED = 4
 # In log-odds times seconds: a change of rhythm needs a few seconds of clear evidence.
 _COST_OF_A_CHANGE = 8.0
 _STRONGEST_EVIDENCE = 4.0
-# Flutter is rarer in patients than in training, and calling it wrongly invents five waves a second.
-_DOUBT_AGAINST_ORGANISED = 0.7
-# Against fibrillation it gets the benefit of the doubt at first, because `is_flutter` has the last word.
-_BENEFIT_AGAINST_FIBRILLATION = 1.5
-# The periodicity that speaks for neither. The best mix of many leads is more periodic by chance.
-_NEUTRAL_PERIODICITY, _PERIODICITY_BY_LOG_LEADS = 0.46, 0.09
-_LOG_ODDS_BY_PERIODICITY = 15.0
+# Added to the log-odds, since training sees fewer of these than of organised rhythms.
+_FOR_FIBRILLATION, _FOR_UNREADABLE = 0.4, 0.7
+# Flutter at 2:1 passes easily for an organised tachycardia; but on few leads, so does movement for flutter.
+_FOR_FLUTTER_BY_LOG_LEADS = 1.0
+_LOG_ODDS_BY_PERIODICITY, _NEUTRAL_PERIODICITY = 10.0, 0.65
 
 
-def rhythm_spans(logits: Singles, duration: float) -> list[Span]:
+def rhythm_spans(logits: Singles, duration: float, leads: int) -> list[Span]:
     """The likeliest sequence of rhythms, from the network's logits for each stride of the record."""
-    logits = _doubting_flutter(logits)
+    for_flutter = _FOR_FLUTTER_BY_LOG_LEADS * np.log(leads)
+    logits = logits + np.array((0, for_flutter, _FOR_FIBRILLATION, _FOR_UNREADABLE), np.float32)
     costs = np.minimum(logits.max(axis=1, keepdims=True) - logits, _STRONGEST_EVIDENCE) * _STEP
     path = _cheapest_path(np.add.reduceat(costs, np.arange(0, len(costs), _STEPS_POOLED)))
     starts = np.flatnonzero(np.diff(path, prepend=-1))
@@ -34,25 +33,16 @@ def rhythm_spans(logits: Singles, duration: float) -> list[Span]:
     ]
 
 
-def is_flutter(logits: Singles, periodicity: float, leads: int) -> bool:
+def is_flutter(logits: Singles, periodicity: float) -> bool:
     """Flutter or coarse fibrillation? The network knows the waves' shape, the spectrum their timing."""
-    _, flutter, fibrillation = logits.mean(axis=0)
-    neutral = _NEUTRAL_PERIODICITY + _PERIODICITY_BY_LOG_LEADS * np.log(leads)
-    return bool(flutter - fibrillation + _LOG_ODDS_BY_PERIODICITY * (periodicity - neutral) > 0)
+    _, flutter, fibrillation, _ = logits.mean(axis=0)
+    return bool(flutter - fibrillation + _LOG_ODDS_BY_PERIODICITY * (periodicity - _NEUTRAL_PERIODICITY) > 0)
 
 
 def joined(spans: list[Span]) -> list[Span]:
     """The same, with neighbours of one rhythm as one span."""
     runs = (list(run) for _, run in groupby(spans, lambda span: span.label))
     return [run[0]._replace(end=run[-1].end) for run in runs]
-
-
-def _doubting_flutter(logits: Singles) -> Singles:
-    """Doubt between flutter and fibrillation must not count for an organised rhythm, so it comes second."""
-    organised, flutter, fibrillation = logits.T
-    continuous = np.logaddexp(flutter - _DOUBT_AGAINST_ORGANISED, fibrillation)
-    odds = flutter - fibrillation + _BENEFIT_AGAINST_FIBRILLATION
-    return np.column_stack((organised, continuous + np.minimum(odds, 0), continuous - np.maximum(odds, 0)))
 
 
 def _cheapest_path(costs: FloatArray | Singles) -> list[int]:

@@ -24,7 +24,7 @@ class Reading(NamedTuple):
 
     Attributes:
         waves: (waves, 4): peak, onset and offset in seconds, and confidence; doubtful waves too.
-        rhythm: (steps, 3): a logit for each of RHYTHMS, one step a stride.
+        rhythm: (steps, 4): a logit for each of RHYTHMS, one step a stride.
     """
 
     waves: FloatArray

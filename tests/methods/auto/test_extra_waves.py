@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from atrialab_plugins.auto._waves.intruders import doubting_intruders
+from atrialab_plugins.auto._waves.extra_waves import doubting_extra_waves
 
 
 def kept(conducted, extra, extra_is_conducted=False, confidence=0.8, leads=8):
@@ -10,7 +10,7 @@ def kept(conducted, extra, extra_is_conducted=False, confidence=0.8, leads=8):
     confidences = np.where(np.isin(times, extra), confidence, 0.98)
     waves = np.column_stack((times, times - 0.05, times + 0.05, confidences))
     beats = (times if extra_is_conducted else np.array(conducted)) + 0.15
-    believed = times[doubting_intruders(waves, beats, leads)[:, 3] >= 0.5]
+    believed = times[doubting_extra_waves(waves, beats, leads)[:, 3] >= 0.5]
     assert np.isin(conducted, believed).all()
     return believed[np.isin(believed, extra)].tolist()
 

@@ -15,7 +15,7 @@ _LATEST_T_WAVE = 0.55
 _CLEAR_BLOCK, _CLEAR_BLOCK_IN_ONE_LEAD = 0.9, 0.8
 
 
-def doubting_intruders(waves: FloatArray, beats: FloatArray, leads: int) -> FloatArray:
+def doubting_extra_waves(waves: FloatArray, beats: FloatArray, leads: int) -> FloatArray:
     """Halves the confidence of weak extra waves that split an ordinary cycle, or mimic a lasting 2:1 block.
 
     A real extra wave resets the sinus node, and a real blocked one doubles the cycle that holds it.
