@@ -25,7 +25,7 @@ def write_table(path: Path, columns: Sequence[str], rows: Iterable[Iterable[obje
 def write_columns(path: Path, columns: Mapping[str, NDArray[Any]]) -> None:
     """The same for long columns of rounded numbers or of the host's own words, many times as fast."""
     cells = [
-        np.where(np.isnan(column), None, column) if column.dtype.kind == "f" else column
+        np.where(np.isnan(column), np.array(None), column) if column.dtype.kind == "f" else column
         for column in columns.values()
     ]
     with path.open("w", encoding="utf-8", newline="") as file:

@@ -90,7 +90,8 @@ class SignalSpool:
     """Collects a signal in a nameless file, since the gain that fits it is known only at its end."""
 
     def __init__(self, leads: int, folder: Path | None = None) -> None:
-        self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY, dir=folder)  # noqa: SIM115
+        place = None if folder is None else str(folder)
+        self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY, dir=place)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         self._leads = leads
         self.length = 0
