@@ -1,7 +1,7 @@
 """Atrialab's speed beside its baselines: python benchmarks/speed.py "$ATRIALAB_DATA"
 
-Everything runs on one thread. It needs the extra `peers` and a quiet machine, and ends with status 1 if
-the two sides of a row disagree.
+All but `atrialab analyze` runs on one thread. It needs the extra `peers` and a quiet machine. It names the
+rows that miss their targets, and ends with status 1 if the two sides of a row disagree.
 """
 
 import argparse
@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import speed_analysis
 import speed_baselines as baselines
 import speed_limits
 from speed_timing import best_seconds, milliseconds, print_table
@@ -25,7 +26,7 @@ from atrialab.evaluation import match_waves
 
 INDEPENDENT = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
 STEP = 0.004
-TABLES = {
+KERNEL_TABLES = {
     "growth": speed_limits.print_growth,
     "paths": speed_limits.print_paths,
     "limits": speed_limits.print_limits,
@@ -88,8 +89,7 @@ def filter_calls(record: Record) -> tuple[Callable[[], Any], Callable[[], Any]]:
 
 
 def auto_calls(record: Record) -> tuple[Callable[[], Any], Callable[[], Any]]:
-    lead = record.signal[:, record.find_lead("II") or 0].copy()
-    return lambda: atrialab.detect(record, "auto").times, partial(baselines.p_peaks, lead, record.fs)
+    return lambda: atrialab.detect(record, "auto").times, speed_analysis.neurokit_call(record)
 
 
 def start_up_calls(word: str) -> tuple[Callable[[], Any], Callable[[], Any]]:
@@ -113,7 +113,7 @@ def rows(raw: list[Record], marked: list[Marked], long: list[Record]) -> Iterato
         yield Row(f"`atrialab {word}`", "`import numpy`", 1 / 3, [start_up_calls(word)], rounds=8)
 
 
-def measured(row: Row, disagreeing: list[str]) -> list[str]:
+def measured(row: Row, missed: list[str], disagreeing: list[str]) -> list[str]:
     apart = ""
     if row.difference is not None:
         difference = row.difference(*zip(*((ours(), theirs()) for ours, theirs in row.calls), strict=True))
@@ -121,39 +121,59 @@ def measured(row: Row, disagreeing: list[str]) -> list[str]:
         if not difference <= row.allowed:
             disagreeing.append(f"{row.work}: the answers differ by {apart}, more than {row.allowed:g}")
     ours, theirs = np.mean([best_seconds(*pair, rounds=row.rounds) for pair in row.calls], axis=0)
-    verdict = f"{row.target:.2g}×, {'met' if theirs / ours >= row.target else 'missed'}"
+    if theirs / ours < row.target:
+        missed.append(f"{row.work} should have a speed-up of {row.target:.2g}")
     times = milliseconds(ours), row.baseline, milliseconds(theirs)
-    return [row.work, *times, f"{theirs / ours:.3g}×", verdict, apart]
+    return [row.work, *times, f"{theirs / ours:.3g}×", apart]
+
+
+def analysis_rows(options: argparse.Namespace, missed: list[str]) -> Iterator[list[str]]:
+    for work, most, measure in speed_analysis.rows(options.data, options.records):
+        if options.row in work:
+            ours, theirs = measure()
+            if ours / theirs > most:
+                missed.append(f"{work} should have a ratio of at most {most:g}")
+            yield [work, milliseconds(ours), milliseconds(theirs), f"{ours / theirs:.2f}"]
+
+
+def print_tables(options: argparse.Namespace, missed: list[str], disagreeing: list[str]) -> None:
+    if "analysis" in options.only:
+        print_table(("Work", "Time", "NeuroKit2", "Ratio"), analysis_rows(options, missed))
+    if set(options.only) == {"analysis"}:
+        return
+    ludb = [
+        entry.load() for entry in list(datasets.entries("ludb", options.data / "ludb"))[: options.records]
+    ]
+    marked = [Marked.of(case) for case in ludb if case.marks]
+    if "ratios" in options.only:
+        long = speed_analysis.records_of("pwave", options.data, options.records)
+        every = [row for row in rows([case.record for case in ludb], marked, long) if options.row in row.work]
+        heads = "Work", "Time", "Baseline", "Its time", "Speed-up", "Difference"
+        print_table(heads, (measured(row, missed, disagreeing) for row in every))
+    for name, print_one in KERNEL_TABLES.items():
+        if name in options.only:
+            print_one(marked[0].record)
 
 
 def main() -> None:
+    tables = ("analysis", "ratios", *KERNEL_TABLES)
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder that holds the data sets ludb and pwave")
-    parser.add_argument("--records", type=int, help="use only the first so many of each data set")
-    parser.add_argument("--only", nargs="+", choices=("ratios", *TABLES), help="the tables to print")
-    parser.add_argument("--row", default="", help="of the ratios, only the rows with this in their name")
+    parser.add_argument("data", type=Path, help="a folder with the data sets ludb, pwave, mitdb and rdb")
+    parser.add_argument("--records", type=int, help="use only so many of each data set")
+    parser.add_argument("--only", nargs="+", choices=tables, default=tables, help="the tables to print")
+    parser.add_argument("--row", default="", help="of the first two tables, only the rows with this text")
     parser.add_argument("--isa", choices=kernels.instruction_sets(), default=kernels.instruction_sets()[-1])
     options = parser.parse_args()
+    print(f"Instruction set: {options.isa}")
+    missed: list[str] = []
+    disagreeing: list[str] = []
     try:
-        ludb, pwave = (
-            [entry.load() for entry in list(datasets.entries(name, options.data / name))[: options.records]]
-            for name in ("ludb", "pwave")
-        )
+        with threadpool_limits(1), kernels.use_threads(1), kernels.use_instruction_set(options.isa):
+            print_tables(options, missed, disagreeing)
     except atrialab.AtrialabError as error:
         parser.error(str(error))
-    marked = [Marked.of(case) for case in ludb if case.marks]
-    print(f"{options.isa}; {len(ludb)} LUDB records, {len(marked)} with a mark; {len(pwave)} long records")
-
-    wanted = options.only or ("ratios", *TABLES)
-    disagreeing: list[str] = []
-    with threadpool_limits(1), kernels.use_threads(1), kernels.use_instruction_set(options.isa):
-        if "ratios" in wanted:
-            every = rows([case.record for case in ludb], marked, [case.record for case in pwave])
-            heads = "Work", "Time", "Baseline", "Its time", "Speed-up", "Target", "Difference"
-            print_table(heads, (measured(row, disagreeing) for row in every if options.row in row.work))
-        for name, print_one in TABLES.items():
-            if name in wanted:
-                print_one(marked[0].record)
+    for miss in missed:
+        print(f"\nMissed: {miss}")
     if disagreeing:
         sys.exit("\n".join(disagreeing))
 
