@@ -6,7 +6,7 @@ premature waves of the controls' test patients and of the simulator, with the tr
 
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 from unittest.mock import patch
 
@@ -68,13 +68,8 @@ def premature_rows() -> Iterator[dict[str, Any]]:
         early = truth.blocked if beats is None else truth.times[truth.times.searchsorted(beats) - 1]
         near = (np.abs(np.arange(len(record.signal))[:, None] / record.fs - early) < HALF_WAVE).any(axis=1)
         none_early = patch(f"{MODEL}.terms._are_premature", lambda times: np.zeros(len(times), np.bool_))
-        # A wave that starts from the sinus wave needs a third pass to get away from it.
-        third_pass = patch(f"{MODEL}.fit._FEW_PASSES", 3)
-        ways: dict[str, list[Any]] = {"own shape": [], "from the sinus wave": [none_early, third_pass]}
-        for shape, changes in ways.items():
-            with ExitStack() as stack:
-                for change in changes:
-                    stack.enter_context(change)
+        for shape, change in {"own shape": nullcontext(), "from the sinus wave": none_early}.items():
+            with change:
                 found = atrialab.separate(record, "auto", detection=Detection(truth.times)).atrial[near]
             true, size = truth.atrial[near], np.linalg.norm(truth.atrial[near])
             r, error = (

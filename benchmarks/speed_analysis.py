@@ -56,22 +56,21 @@ def headers_of(name: str, data: Path) -> list[Path]:
 
 
 def holter_times(data: Path, count: int | None) -> Times:
-    """Half hours from all over the database, end to end. NeuroKit2 is faster if it takes them singly."""
+    """Half hours from all over the database, end to end."""
     headers, count = headers_of("mitdb", data), min(count or HALF_HOURS, HALF_HOURS)
-    parts = [atrialab.read(headers[len(headers) * part // count]).signal for part in range(count)]
-    leads = [part[:, 0].copy() for part in parts]
+    signal = np.vstack([atrialab.read(headers[len(headers) * part // count]).signal for part in range(count)])
     with tempfile.TemporaryDirectory() as folder:
         wfdb.wrsamp(
             "holter",
             MITDB_RATE,
             ["mV"] * 2,
             ["MLII", "V1"],
-            np.vstack(parts),
+            signal,
             fmt=["16"] * 2,
             write_dir=folder,
         )
         arguments: list[str | Path] = [Path(folder, "holter.hea"), "--figure", "none"]
-        return command_times(arguments, lambda: [p_peaks(lead, MITDB_RATE) for lead in leads])
+        return command_times(arguments, partial(p_peaks, signal[:, 0].copy(), MITDB_RATE))
 
 
 def folder_times(data: Path, count: int | None) -> Times:

@@ -13,8 +13,8 @@ from atrialab_plugins.auto._atria.terms import Term, artefacts
 
 # Samples that predict the next one of the noise. Fibrillation and flutter count as noise, and take a cycle.
 _SHORT_MEMORY, _LONG_MEMORY = 8, 30
-# Of the whole model. P waves gain nothing from a third, while the spectrum of fibrillation is still settling.
-_FEW_PASSES, _MANY_PASSES = 2, 3
+# With two, waves that change their shape, as from a wandering pacemaker, stay too near their mean.
+_PASSES = 3
 # Over the samples at each end of a window, the noise is faded.
 _FADE = np.sin(np.pi / 2 * np.arange(30) / 30)
 # What is this many times larger than usual is an artefact.
@@ -39,7 +39,7 @@ def fit(signal: FloatArray, chambers: Iterable[Term], continuous: bool) -> tuple
     for step, fine, coarse in _ARTEFACT_SCALES:
         terms += artefacts(_excess(_band(rest, fine, coarse), _band(atrial, fine, coarse)), step)
     regression = Regression(signal, terms, _LONG_MEMORY if continuous else _SHORT_MEMORY)
-    for left in reversed(range(_MANY_PASSES if continuous else _FEW_PASSES)):
+    for left in reversed(range(_PASSES)):
         atrial, rest = regression.fit(_tamed(rest), learn=left > 0)
     return scale * atrial, scale * rest
 

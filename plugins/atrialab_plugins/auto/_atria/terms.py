@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from atrialab import FloatArray
 from atrialab.dsp import Beats
 from atrialab_plugins._shared.quantile import median, quantile
-from atrialab_plugins._shared.spans import qrs_extent
+from atrialab_plugins._shared.spans import HALF_QRS, qrs_extent
 
 RATE = 100.0
 
@@ -100,9 +100,11 @@ def ventricles(signal: FloatArray, beats: Beats, t_ends: FloatArray) -> Iterator
         yield from _departures(times, (after, end), _T_STEPS[1], 0.07)
 
 
-def p_waves(times: FloatArray, before: float, after: float) -> Iterator[Term]:
+def p_waves(times: FloatArray, before: float, after: float, beats: FloatArray) -> Iterator[Term]:
     """The mean P wave and how each wave departs from it; premature waves have shapes of their own."""
-    is_premature = _are_premature(times)
+    is_clear = beats.searchsorted(times - HALF_QRS) == beats.searchsorted(times + HALF_QRS)
+    # Inside a QRS complex, a free shape would take up the changes of the complex.
+    is_premature = _are_premature(times) & is_clear
     usual, early = times[~is_premature], times[is_premature]
     offsets, heights = _spread(-before, after, _P_STEPS[0])
     yield Term(Bumps(usual, offsets, np.sqrt(heights), _MEAN_WIDTH * _P_STEPS[0]), 0.2, atrial=True)

@@ -87,7 +87,7 @@ def _p_waves_in(
     if not len(times):
         return np.zeros_like(signal)
     before, after = median(halves).clip(*_HALF_WAVE).tolist()
-    terms = [*ventricles(signal, beats, t_ends), *p_waves(times, before, after)]
+    terms = [*ventricles(signal, beats, t_ends), *p_waves(times, before, after, beats.times)]
     return fit(signal, terms, continuous=False)[0]
 
 
