@@ -1,6 +1,7 @@
 """Spans of time: marks, sections, and where the ventricles are active."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from atrialab import Detection, FloatArray, InputError, NotApplicable, Record
@@ -45,9 +46,8 @@ def required_beats(record: Record, method: str) -> Beats:
 
 def t_wave_ends(beats: FloatArray) -> FloatArray:
     """When each beat's T wave is over, by Fridericia's rule on the cycles around it."""
-    from scipy.ndimage import median_filter
-
-    cycles = median_filter(np.diff(beats), 5, mode="mirror") if len(beats) > 1 else np.ones(1)
+    mirrored = np.pad(np.diff(beats) if len(beats) > 1 else np.ones(1), 2, mode="reflect")
+    cycles = median(sliding_window_view(mirrored, 5).T)
     return beats + 0.42 * np.cbrt(np.resize(np.append(cycles[0], cycles), len(beats)).clip(max=2.0))
 
 

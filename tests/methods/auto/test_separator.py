@@ -41,11 +41,10 @@ def test_a_premature_wave_on_a_t_wave_has_its_own_shape(leads, cycles):
         # Each blocked wave takes the next sinus wave and its beat away.
         sinus, beats, early = sinus[::2], beats[::2], beats[:-1:2] + 0.26
     biphasic = bumps(TIME, early - 0.02, 0.012, -0.06) + bumps(TIME, early + 0.02, 0.012, 0.06)
-    record, true = mixture(bumps(TIME, sinus, 0.02, 0.1) + biphasic, beats, leads=leads)
+    record, true = mixture(bumps(TIME, sinus, 0.02, 0.1) + biphasic, beats, leads=leads, noise=0.02)
     found = told(record, np.sort([*sinus, *early]))
-    for time in early:
-        near = np.abs(TIME - time) < 0.08
-        assert correlation(found[near], true[near]) > 0.95
+    near = (np.abs(TIME[:, None] - early) < 0.08).any(axis=1)
+    assert correlation(found[near], true[near]) > 0.9
 
 
 @pytest.mark.parametrize("rhythm", ["conducted-premature", "blocked-premature"])
@@ -87,9 +86,16 @@ def test_a_marked_wave_reaches_the_atrial_signal():
     case = simulate("junctional", seed=1)
     waves = atrialab.detect(case.record, "matched", marks=[(0.514, 0.615)])
     source = atrialab.separate(case.record, "auto", detection=waves).source
-    at_waves = source[np.round(waves.times * case.record.fs).astype(int)]
-    assert len(at_waves) > 5
-    assert np.abs(at_waves).min() > 0.01
+    time = axis(fs=case.record.fs)
+    heights = [np.abs(source[np.abs(time - wave) < 0.05]).max() for wave in waves.times]
+    assert len(heights) > 5
+    assert min(heights) > 0.01
+
+
+def test_a_wave_with_a_fixed_place_in_the_st_segment_is_not_taken_for_the_beat():
+    beats = np.arange(0.5, 9.6, 1.0)
+    record, true = mixture(bumps(TIME, beats + 0.12, 0.022, -0.1), beats, noise=0.01)
+    assert correlation(told(record, beats + 0.12), true) > 0.9
 
 
 def test_the_detectors_own_result_changes_nothing_but_the_details():

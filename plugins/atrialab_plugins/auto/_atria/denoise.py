@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import eigh
 
 from atrialab import FloatArray
 from atrialab_plugins._shared.spectrum import atrial_peak
@@ -37,7 +36,9 @@ def denoised(signal: FloatArray) -> FloatArray:
     noise += _RIDGE * np.eye(len(noise)) * (np.trace(noise) / len(noise) + 1e-6 * np.trace(waves))
     if not noise.any():
         return np.zeros_like(signal)
-    mixes = eigh(waves, noise)[1]
+    # SciPy has this in one call, but importing it would take longer than analysing a short record.
+    whitening = np.linalg.inv(np.linalg.cholesky(noise))
+    mixes = whitening.T @ np.linalg.eigh(whitening @ waves @ whitening.T)[1]
     components = spectra @ mixes
     gains = band[:, None] * (1 - 1 / smoothed(np.abs(components) ** 2, 0.5 * bins_a_hertz).clip(1))
     return np.fft.irfft(components * gains @ mixes.T @ noise, size, axis=0)[: len(signal)]

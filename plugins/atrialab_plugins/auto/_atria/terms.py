@@ -22,10 +22,14 @@ _P_STEPS = (0.014, 0.028)
 # A bump's standard deviation, in steps.
 _MEAN_WIDTH, _OWN_WIDTH = 0.85, 0.7
 _FLUTTER_HARMONICS = 5
+# Half the length of a P wave lies between these seconds.
+_HALF_WAVE = (0.05, 0.09)
 # A wave is premature if it comes early by this fraction of the usual cycle, and by this many times the
 # rhythm's own irregularity.
 _EARLY_OF_CYCLE, _EARLY_OF_IRREGULARITY = 0.15, 6.0
 _PREMATURE_STEP = 0.02
+# In seconds: how long before its end a T wave may be steep, and how little a retrograde wave's delay varies.
+_T_WAVE, _STEADY_DELAY = 0.24, 0.012
 
 
 class Bumps(NamedTuple):
@@ -80,10 +84,10 @@ def _departures(
         yield Term(Bumps(times, offsets, heights, _OWN_WIDTH * step, each=True), size, atrial)
 
 
-def ventricles(signal: FloatArray, beats: Beats, t_ends: FloatArray) -> Iterator[Term]:
+def ventricles(signal: FloatArray, beats: Beats, t_ends: FloatArray, waves: FloatArray) -> Iterator[Term]:
     """For each shape of beat: its mean QRS and ST-T, and how each beat departs from them.
 
-    `t_ends` has the seconds from each beat to the end of its T wave.
+    `t_ends` has the seconds from each beat to the end of its T wave, and `waves` the times of P waves.
     """
     for group in sorted(set(beats.groups.tolist())):
         times = beats.times[beats.groups == group]
@@ -92,29 +96,60 @@ def ventricles(signal: FloatArray, beats: Beats, t_ends: FloatArray) -> Iterator
         yield Term(Bumps(times, offsets, np.hypot(heights, 0.2), _MEAN_WIDTH * _QRS_STEPS[0]), 3.0)
         yield from _departures(times, (-before, after), _QRS_STEPS[1], 0.15)
         # A wide complex delays its T wave. The slow fading leaves room for a long QT and a U wave.
-        end = float(median(t_ends)) + before + after - 0.1
-        for step, start in ((_T_STEPS[0], 0.0), (2 * _T_STEPS[0], 2 * _T_STEPS[0])):
-            offsets = np.arange(start, end + 0.2, step)
+        t_end = float(median(t_ends))
+        end = t_end + before + after - 0.1
+        fine, coarse = _T_STEPS[0], 2 * _T_STEPS[0]
+        detail = _beside_retrograde_waves(np.arange(0, end + 0.2, fine), times, waves, t_end)
+        for step, offsets in ((fine, detail), (coarse, np.arange(coarse, end + 0.2, coarse))):
             heights = np.exp(np.minimum((end - offsets) / 0.06 - 1, 0))
             yield Term(Bumps(times, offsets, heights, _MEAN_WIDTH * step), 0.7)
         yield from _departures(times, (after, end), _T_STEPS[1], 0.07)
 
 
-def p_waves(times: FloatArray, before: float, after: float, beats: FloatArray) -> Iterator[Term]:
-    """The mean P wave and how each wave departs from it; premature waves have shapes of their own."""
-    is_clear = beats.searchsorted(times - HALF_QRS) == beats.searchsorted(times + HALF_QRS)
+def _beside_retrograde_waves(
+    offsets: FloatArray, beats: FloatArray, waves: FloatArray, t_end: float
+) -> FloatArray:
+    """Without those near a wave that keeps its place in the ST segment.
+
+    Timing cannot tell such a wave from the mean beat. That the segment below it is smooth can.
+    """
+    if len(beats) < 3 or not len(waves):
+        return offsets
+    delays = waves.take(waves.searchsorted(beats), mode="clip") - beats
+    delay = median(delays)
+    if HALF_QRS < delay < t_end - _T_WAVE and median(np.abs(delays - delay)) < _STEADY_DELAY:
+        return offsets[np.abs(offsets - delay) > _HALF_WAVE[1]]
+    return offsets
+
+
+def p_waves(times: FloatArray, halves: FloatArray, beats: FloatArray) -> Iterator[Term]:
+    """The mean P wave and how each wave departs from it; premature waves have shapes of their own.
+
+    `halves` has the seconds that each wave lasts before and after its time.
+    """
     # Inside a QRS complex, a free shape would take up the changes of the complex.
-    is_premature = _are_premature(times) & is_clear
-    usual, early = times[~is_premature], times[is_premature]
-    offsets, heights = _spread(-before, after, _P_STEPS[0])
-    yield Term(Bumps(usual, offsets, np.sqrt(heights), _MEAN_WIDTH * _P_STEPS[0]), 0.2, atrial=True)
-    yield from _departures(usual, (-before, after), _P_STEPS[1], 0.03, atrial=True)
-    # The steeper fall towards their ends keeps out the T wave, on which they mostly lie.
-    if len(early) > 1:
-        yield Term(Bumps(early, offsets, heights**2, _MEAN_WIDTH * _P_STEPS[0]), 0.2, atrial=True)
-    if len(early):
-        offsets, heights = _spread(-before, after, _PREMATURE_STEP)
-        yield Term(Bumps(early, offsets, heights**2, _MEAN_WIDTH * _PREMATURE_STEP, True), 0.15, atrial=True)
+    is_clear = beats.searchsorted(times - HALF_QRS) == beats.searchsorted(times + HALF_QRS)
+    early = _are_premature(times) & is_clear
+    span = _usual_span(halves[~early])
+    offsets, heights = _spread(*span, _P_STEPS[0])
+    yield Term(Bumps(times[~early], offsets, np.sqrt(heights), _MEAN_WIDTH * _P_STEPS[0]), 0.2, atrial=True)
+    yield from _departures(times[~early], span, _P_STEPS[1], 0.03, atrial=True)
+    if early.any():
+        yield from _premature_waves(times[early], _usual_span(halves[early]))
+
+
+def _usual_span(halves: FloatArray) -> tuple[float, float]:
+    before, after = median(halves).clip(*_HALF_WAVE).tolist()
+    return -before, after
+
+
+def _premature_waves(times: FloatArray, span: tuple[float, float]) -> Iterator[Term]:
+    """Their mean, and a shape for each. The steep fall at their ends keeps out the T wave below them."""
+    if len(times) > 1:
+        offsets, heights = _spread(*span, _P_STEPS[0])
+        yield Term(Bumps(times, offsets, heights**2, _MEAN_WIDTH * _P_STEPS[0]), 0.2, atrial=True)
+    offsets, heights = _spread(*span, _PREMATURE_STEP)
+    yield Term(Bumps(times, offsets, heights**2, _MEAN_WIDTH * _PREMATURE_STEP, each=True), 0.15, atrial=True)
 
 
 def _are_premature(times: FloatArray) -> NDArray[np.bool_]:

@@ -9,7 +9,6 @@ import numpy as np
 
 from atrialab import Detection, FloatArray, Span
 from atrialab.dsp import Beats
-from atrialab_plugins._shared.quantile import median
 from atrialab_plugins._shared.spans import t_wave_ends, wave_bounds
 from atrialab_plugins.auto._atria.denoise import denoised
 from atrialab_plugins.auto._atria.fit import fit
@@ -23,8 +22,6 @@ _SHORTEST = 500
 _FEWEST_READABLE = 10
 # The seconds for which a beat outside a window still shows in it, after and before the beat.
 _BEAT_LINGERS, _BEAT_LOOMS = 0.6, 0.1
-# Half the length of a P wave lies between these seconds.
-_HALF_WAVE = (0.05, 0.09)
 _FEWEST_FLUTTER_WAVES = 4
 
 
@@ -83,11 +80,9 @@ def _windows(rhythms: Sequence[Span] | None, length: int, window: float) -> Iter
 def _p_waves_in(
     signal: FloatArray, beats: Beats, t_ends: FloatArray, times: FloatArray, halves: FloatArray
 ) -> FloatArray:
-    """`halves` has the seconds that each wave lasts before and after its time."""
     if not len(times):
         return np.zeros_like(signal)
-    before, after = median(halves).clip(*_HALF_WAVE).tolist()
-    terms = [*ventricles(signal, beats, t_ends), *p_waves(times, before, after, beats.times)]
+    terms = [*ventricles(signal, beats, t_ends, times), *p_waves(times, halves, beats.times)]
     return fit(signal, terms, continuous=False)[0]
 
 
@@ -96,7 +91,7 @@ def _f_waves_in(
 ) -> FloatArray:
     if not len(beats):
         return np.zeros_like(signal)
-    terms = list(ventricles(signal, beats, t_ends))
+    terms = list(ventricles(signal, beats, t_ends, waves=np.empty(0)))
     if rhythm == "flutter" and len(times) >= _FEWEST_FLUTTER_WAVES:
         terms += flutter_waves(len(signal), times)
     periodic, rest = fit(signal, terms, continuous=True)
