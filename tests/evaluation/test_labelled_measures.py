@@ -1,7 +1,6 @@
 """The measures on real patients, on cases small enough to count by hand."""
 
 import math
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -15,16 +14,12 @@ from atrialab.evaluation._labelled_beats import (
     count_cycles,
     count_premature,
     count_premature_timing,
-    mean_premature_se,
 )
 from atrialab.evaluation._rhythms import (
     EpisodeCounts,
     count_fibrillation_episodes,
     count_fibrillation_seconds,
-    count_labels,
-    counts_of_label,
     longest_label,
-    share_called,
 )
 
 LABELS = {"o": "organised", "a": "fibrillation", "f": "flutter", "u": "unreadable"}
@@ -45,11 +40,6 @@ def test_a_premature_beat_needs_a_detection_60_to_350_ms_before_it():
     assert count_premature([1, 2, 3, 4], [0.65, 0.8, 1.94, 2.649, 3.941]) == Counts(tp=2, fn=2)
 
 
-def test_premature_beats_are_averaged_over_the_records_that_have_twenty():
-    assert mean_premature_se([Counts(1000, 0, 0), Counts(10, 0, 10), Counts(0, 0, 19)]) == 0.75
-    assert math.isnan(mean_premature_se([Counts(19)]))
-
-
 def test_timing_counts_only_annotated_waves_before_premature_beats():
     beats, waves = [1, 2, 3, 4, 5], [0.3, 0.8, 1.96, 2.97, 3.6, 4.65]
     assert count_premature_timing(beats, waves, [0.3, 0.875, 1.88, 2.97, 3.6]) == Counts(tp=1, fn=2)
@@ -59,8 +49,7 @@ def test_timing_counts_only_annotated_waves_before_premature_beats():
 def test_cycles_are_counted_by_their_detections():
     counts = count_cycles([[0, 1], [1, 2], [2, 3], [5, 6]], [2.9, 2.1, 2.5, 1.0, 4])
     assert counts == CycleCounts(none=2, one=1, several=1)
-    assert ((counts + counts).total, counts.with_a_wave) == (8, 0.5)
-    assert count_cycles([], [1]) == CycleCounts()
+    assert count_cycles([], [1]) == CycleCounts(0, 0, 0)
 
 
 def test_seconds_of_flutter_and_pacing_are_not_scored_and_unreadable_is_missed():
@@ -73,18 +62,14 @@ def test_seconds_of_flutter_and_pacing_are_not_scored_and_unreadable_is_missed()
 def test_episodes_last_30_s_and_a_real_one_is_mostly_fibrillation_or_flutter():
     counts = count_fibrillation_episodes(spans("aaaooooaaaoaaoffo"), spans("ooaaaooaooooooaaa"))
     assert counts == EpisodeCounts(true=2, found=1, reported=2, real=1)
-    assert counts + count_fibrillation_episodes(spans("aaa"), ()) == EpisodeCounts(3, 1, 2, 1)
-    assert (counts.se, counts.ppv) == (0.5, 0.5)
+    assert count_fibrillation_episodes(spans("aaa"), ()) == EpisodeCounts(1, 0, 0, 0)
 
 
 def test_a_record_gets_the_label_that_lasts_longest_in_all():
     assert (
         longest_label([Span(0, 3, "flutter"), Span(3, 8, "organised"), Span(8, 11, "flutter")]) == "flutter"
     )
-    records = [("a", "aao", 1), ("a", "", 1), ("o", "a", 4), ("o", "u", 2), ("o", "o", 2)]
-    confusion = sum((count_labels(LABELS[true], spans(said), n) for true, said, n in records), Counter())
-    assert counts_of_label(confusion, "fibrillation") == Counts(tp=1, fp=4, fn=1)
-    assert share_called(confusion, "organised", "fibrillation", "flutter") == 0.5
+    assert longest_label([]) == "none"
 
 
 def test_intervals_are_compared_by_their_medians_without_the_worst_records():

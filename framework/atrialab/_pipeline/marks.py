@@ -47,7 +47,7 @@ def checked_marks(marks: Any, duration: float, fs: float) -> Marks:
 
 
 def mark_on_best_wave(detection: Detection, record: Record) -> Marks:
-    """A mark around the wave of which a detector is surest."""
+    """A mark around the wave in which a detector has the most confidence."""
     if not len(detection.times):
         why = detection.reason or "it found no wave"
         raise NotApplicable(f"{detection.method} chose no mark: {why}; give a mark yourself")

@@ -1,4 +1,4 @@
-"""Hits, false waves and misses, and the scores that come from them."""
+"""True, false and missed detections, and the scores that come from them."""
 
 from __future__ import annotations
 
@@ -30,18 +30,18 @@ class Counts:
 
     @property
     def se(self) -> float:
-        """Sensitivity: the share of the true waves that were found."""
-        return share(self.tp, self.tp + self.fn)
+        """Sensitivity: the fraction of the true waves that were found."""
+        return _fraction(self.tp, self.tp + self.fn)
 
     @property
     def ppv(self) -> float:
-        """Positive predictive value: the share of the detections that are true."""
-        return share(self.tp, self.tp + self.fp)
+        """Positive predictive value: the fraction of the detections that are true."""
+        return _fraction(self.tp, self.tp + self.fp)
 
     @property
     def f1(self) -> float:
         """The harmonic mean of `se` and `ppv`."""
-        return share(2 * self.tp, 2 * self.tp + self.fp + self.fn)
+        return _fraction(2 * self.tp, 2 * self.tp + self.fp + self.fn)
 
     def __add__(self, other: Counts) -> Counts:
         return Counts(self.tp + other.tp, self.fp + other.fp, self.fn + other.fn)
@@ -64,7 +64,7 @@ class Verdicts(NamedTuple):
         return Counts(len(self.pairs), len(self.false), len(self.missed))
 
 
-def share(part: float, whole: float) -> float:
+def _fraction(part: float, whole: float) -> float:
     return part / whole if whole else math.nan
 
 

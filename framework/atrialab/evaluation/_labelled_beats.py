@@ -5,40 +5,24 @@ Times are in seconds. Each count is that of one record, and counts add up over r
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from atrialab.evaluation._counts import Counts, share
+from atrialab.evaluation._counts import Counts
 from atrialab.evaluation._matching import ROUNDING, TOLERANCE, IndexArray, checked_times, match_waves
 
 _BLOCKED_TOLERANCE = 0.1
 _LONGEST_LEAD, _SHORTEST_LEAD, _SHORTEST_ANNOTATED_LEAD = 0.35, 0.06, 0.04
-_FEWEST_PREMATURE = 20
 
 
-@dataclass(frozen=True)
-class CycleCounts:
-    """Cycles by the number of detections in them: `none`, `one` or `several`."""
+class CycleCounts(NamedTuple):
+    """Cycles by the number of detections in them."""
 
-    none: int = 0
-    one: int = 0
-    several: int = 0
-
-    @property
-    def total(self) -> int:
-        return self.none + self.one + self.several
-
-    @property
-    def with_a_wave(self) -> float:
-        """From 0 to 1. In cycles that hold no wave, it is the rate of false detections."""
-        return share(self.one + self.several, self.total)
-
-    def __add__(self, other: CycleCounts) -> CycleCounts:
-        return CycleCounts(self.none + other.none, self.one + other.one, self.several + other.several)
+    none: int
+    one: int
+    several: int
 
 
 def count_cycles(cycles: ArrayLike, found: ArrayLike) -> CycleCounts:
@@ -60,12 +44,6 @@ def count_premature(premature: ArrayLike, found: ArrayLike) -> Counts:
     """The premature atrial beats that have a detection 60 to 350 ms before them."""
     beats = checked_times(premature)
     return _hits(_between(beats - _LONGEST_LEAD, beats - _SHORTEST_LEAD, found))
-
-
-def mean_premature_se(records: Iterable[Counts]) -> float:
-    """The mean over records with 20 or more such beats. One patient may have most of a database's."""
-    scores = [counts.se for counts in records if counts.tp + counts.fn >= _FEWEST_PREMATURE]
-    return float(np.mean(scores)) if scores else math.nan
 
 
 def count_premature_timing(

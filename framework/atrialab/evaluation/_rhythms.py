@@ -5,14 +5,13 @@ Spans are in order and do not overlap. For a run that crashed, hand over no span
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from atrialab.evaluation._counts import Counts, share
+from atrialab.evaluation._counts import Counts
 from atrialab.evaluation._matching import ROUNDING
 from atrialab.record import FloatArray
 from atrialab.results import Span
@@ -21,30 +20,13 @@ NO_LABEL = "none"
 _SHORTEST_EPISODE = 30.0
 
 
-@dataclass(frozen=True)
-class EpisodeCounts:
+class EpisodeCounts(NamedTuple):
     """Of the `true` episodes, `found` were found; of the `reported` ones, `real` are real."""
 
-    true: int = 0
-    found: int = 0
-    reported: int = 0
-    real: int = 0
-
-    @property
-    def se(self) -> float:
-        return share(self.found, self.true)
-
-    @property
-    def ppv(self) -> float:
-        return share(self.real, self.reported)
-
-    def __add__(self, other: EpisodeCounts) -> EpisodeCounts:
-        return EpisodeCounts(
-            self.true + other.true,
-            self.found + other.found,
-            self.reported + other.reported,
-            self.real + other.real,
-        )
+    true: int
+    found: int
+    reported: int
+    real: int
 
 
 def count_fibrillation_seconds(true: Sequence[Span], found: Sequence[Span]) -> Counts:
@@ -73,25 +55,6 @@ def longest_label(spans: Sequence[Span]) -> str:
     for start, end, label in spans:
         seconds[label] = seconds.get(label, 0.0) + end - start
     return max(seconds, key=seconds.__getitem__, default=NO_LABEL)
-
-
-def count_labels(true: str, found: Sequence[Span], weight: int = 1) -> Counter[tuple[str, str]]:
-    """A record's cell (true label, longest label) of the confusion matrix. It stands for `weight` records."""
-    return Counter({(true, longest_label(found)): weight})
-
-
-def counts_of_label(confusion: Mapping[tuple[str, str], int], label: str) -> Counts:
-    """One label against all others, from the sum of `count_labels` over records."""
-    right = confusion.get((label, label), 0)
-    said = sum(count for (_, found), count in confusion.items() if found == label)
-    is_so = sum(count for (true, _), count in confusion.items() if true == label)
-    return Counts(right, said - right, is_so - right)
-
-
-def share_called(confusion: Mapping[tuple[str, str], int], true: str, *labels: str) -> float:
-    """Of the records whose label is `true`, the part from 0 to 1 that got one of `labels`."""
-    row = {found: count for (label, found), count in confusion.items() if label == true}
-    return share(sum(row.get(label, 0) for label in labels), sum(row.values()))
 
 
 def _labels_at(spans: Sequence[Span], times: FloatArray) -> NDArray[np.str_]:

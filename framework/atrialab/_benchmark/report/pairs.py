@@ -29,13 +29,14 @@ def chosen_pair(
     findings: Findings, first: str, second: str, dataset: str | None = None, score: str | None = None
 ) -> list[Chart]:
     """A chart for the main score of each board that has both methods, and for each figure of a validator."""
-    for name, known, what in ((first, findings.methods, "method"), (second, findings.methods, "method")):
-        if name not in known:
+    methods, datasets = findings.methods, findings.manifest["data"]
+    for name, known, what in (
+        (first, methods, "method"),
+        (second, methods, "method"),
+        (dataset, datasets, "data set"),
+    ):
+        if name is not None and name not in known:
             raise InputError(f"these results have no {what} {name!r}; {suggestion(name, known)}")
-    if dataset is not None and dataset not in findings.manifest["data"]:
-        raise InputError(
-            f"these results have no data set {dataset!r}; {suggestion(dataset, findings.manifest['data'])}"
-        )
     charts = [
         chart
         for board in boards_of(findings)

@@ -39,11 +39,12 @@ def rhythm_columns(truth: Truth, result: Result, weight: int) -> Columns:
     """Fibrillation counts seconds where the rhythm is known over time. All else counts whole records."""
     found = _spans(result)
     if truth.label is not None:
-        cell = rhythms.count_labels(truth.label, found, weight)
-        ((_, said),) = cell
+        said = rhythms.longest_label(found)
         yield from (("label", truth.label), ("found_label", said))
         for label in RHYTHM_LABELS:
-            yield from _counts(label, rhythms.counts_of_label(cell, label))
+            is_true, is_said = truth.label == label, said == label
+            cells = (is_true and is_said, is_said and not is_true, is_true and not is_said)
+            yield from _counts(label, Counts(*(weight * cell for cell in cells)))
         yield "organised_as_af", weight * (truth.label == "organised" and said in ("fibrillation", "flutter"))
     if truth.rhythms is not None:
         yield from _counts("fibrillation", rhythms.count_fibrillation_seconds(truth.rhythms, found))
@@ -79,11 +80,11 @@ def beat_columns(truth: Truth, result: Result, tolerance: float) -> Columns:
             yield from _hits("premature_timing", timed)
     if truth.sinus_cycles is not None:
         cycles = beats.count_cycles(truth.sinus_cycles, found)
-        yield "sinus_cycles", cycles.total
+        yield "sinus_cycles", sum(cycles)
         yield from (("sinus_cycles_none", cycles.none), ("sinus_cycles_several", cycles.several))
     if truth.empty_cycles is not None:
         cycles = beats.count_cycles(truth.empty_cycles, result.waves.get("times", ()))
-        yield from (("empty_cycles", cycles.total), ("empty_cycles_false", cycles.one + cycles.several))
+        yield from (("empty_cycles", sum(cycles)), ("empty_cycles_false", cycles.one + cycles.several))
 
 
 def interval_columns(truth: Truth, result: Result, rhythm: str) -> Columns:

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from atrialab.evaluation._labelled_beats import _FEWEST_PREMATURE
 from atrialab.evaluation._statistics import ratio
 from atrialab.record import FloatArray
 
@@ -21,6 +20,7 @@ Sums: TypeAlias = Callable[["pd.DataFrame"], tuple[FloatArray, FloatArray]]
 # The validators' figures by name. Each has a "kind", and may have a direction, "better".
 Figures: TypeAlias = Mapping[str, Mapping[str, Any]]
 NUMBER, YES_OR_NO, TEXT = "number", "yes or no", "text"
+_FEWEST_PREMATURE = 20
 
 
 class Measure(NamedTuple):
@@ -63,6 +63,7 @@ def _from_counts(label: str, score: str) -> Sums:
 
 
 def _premature(rows: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
+    """A mean over records, since one patient may have most of a database's premature beats."""
     found, waves = _over("premature_tp", "premature_waves")(rows)
     return ratio(found, waves), np.where(waves >= _FEWEST_PREMATURE, 1.0, np.nan)
 

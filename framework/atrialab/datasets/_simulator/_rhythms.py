@@ -152,7 +152,7 @@ def _fibrillation(rng: Generator, duration: float, rate: float) -> Timeline:
 
 @dataclass(frozen=True)
 class Rhythm:
-    """How to draw a timeline, and the atrial rates a minute from which a seed picks one."""
+    """How to draw a timeline, and the atrial rates in bpm from which a seed picks one."""
 
     timeline: Callable[[Generator, float, float], Timeline]
     rates: tuple[float, float]

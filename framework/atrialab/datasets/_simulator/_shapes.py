@@ -36,7 +36,7 @@ class Shape:
 
     Attributes:
         width: How long depolarisation lasts, in seconds.
-        recovery: How long repolarisation lasts after that, at 60 a minute.
+        recovery: How long repolarisation lasts after that, at 60 bpm.
     """
 
     width: float

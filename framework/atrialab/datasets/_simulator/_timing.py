@@ -25,7 +25,7 @@ class Timeline:
 
 
 def train(rng: Generator, duration: float, rate: float, variation: float) -> FloatArray:
-    """Onsets at `rate` a minute, whose intervals sway with breathing and vary at random."""
+    """Onsets at `rate` bpm, whose intervals sway with breathing and vary at random."""
     period = 60 / rate
     nominal = np.arange(0, 1.3 * (duration + 2 * MARGIN) + period, period)
     sway = np.sin(2 * np.pi * (rng.uniform(0.15, 0.35) * nominal + rng.random()))
