@@ -82,7 +82,7 @@ def test_cinc2017_loads_in_its_published_layouts(data, tmp_path, records, labels
 def test_rdb_counts_false_waves_only_in_cycles_with_an_annotated_one(data):
     records = by_name("rdb", data / "rdb")
     sinus, unmarked, flutter = (records[name].load().truth for name in ("SR0003", "AT0001", "AF0001"))
-    assert sinus.scored[0].tolist() == [52 / 500, 481 / 500]
+    assert sinus.scored[0].tolist() == [30 / 500, 461 / 500]
     assert (sinus.label, sinus.beat_onsets[1]) == ("organised", 461 / 500)
     assert unmarked.scored.size == 0
     assert (flutter.label, flutter.times) == ("flutter", None)

@@ -79,10 +79,11 @@ def _load(stem: Path, rhythm: str) -> Case:
     if not rhythm.startswith(("sinus", "atrial-tachycardia")):
         return Case(record, truth)
     times, onsets, offsets, _ = annotations.waves()
-    truth = replace(truth, times=times, onsets=onsets, offsets=offsets, scored=_cycles_with(times, beats))
+    scored = _cycles_with(times, np.fmin(beat_onsets, beats))
+    truth = replace(truth, times=times, onsets=onsets, offsets=offsets, scored=scored)
     return Case(record, truth, marks_on(times, record.duration, onsets, offsets))
 
 
 def _cycles_with(waves: FloatArray, beats: FloatArray) -> FloatArray:
-    """From one beat to the next, where a wave is annotated between them."""
+    """From one QRS onset to the next, where a wave is annotated between them."""
     return cycles_of(beats)[np.diff(np.searchsorted(waves, beats)) > 0]
