@@ -153,3 +153,42 @@ def test_what_a_method_reads_counts_and_what_cannot_be_compared_is_not_stored(wr
     shutil.copytree(tmp_path / "a", tmp_path / "copy")
     write("copy/time.txt", "2")
     assert run(tmp_path / "copy") == ([True, *4 * [False]], [1, 1, 0, 0, 0])
+
+
+UNSEEN = {
+    "starts another program": "subprocess.run([sys.executable, '-S', '-c', ''])",
+    "opens a database": "sqlite3.connect(':memory:').close()",
+    "imports helper.py by a computed name": "importlib.import_module('help' + 'er'.lower())",
+}
+
+
+def test_a_method_that_reaches_beyond_its_files_is_not_stored(write, tmp_path, monkeypatch):
+    head = "import importlib, sqlite3, subprocess, sys, atrialab\n"
+    bodies = [*UNSEEN.values(), "import named"]
+    for number, body in enumerate(bodies):
+        write(
+            f"m{number}.py", f"{head}@atrialab.detector('m{number}')\ndef f(record):\n {body}\n return [1.0]"
+        )
+    write("helper.py", ""), write("named.py", "")
+    monkeypatch.syspath_prepend(tmp_path)
+    settings = {"plugins": list(tmp_path.glob("m?.py")), "store": tmp_path / "store"}
+    with pytest.warns(atrialab.AtrialabWarning) as warned:
+        table = atrialab.bench({"toy": [entry("a", times=[1])]}, ["m0", "m1", "m2", "m3"], **settings)
+    assert [str(it.message).split(", ")[1] for it in warned] == [f"since it {cause}" for cause in UNSEEN]
+    assert table.tp.tolist() == [1, 1, 1, 1]
+    assert len(list((tmp_path / "store").glob("*/*.json"))) == 1
+
+
+def test_a_method_that_is_called_by_name_counts(write, tmp_path, monkeypatch):
+    plugin = "import atrialab\nf = atrialab.detector('{}', raw=True)(lambda record: {})"
+    outer = write("outer.py", plugin.format("outer", "atrialab.detect(record, 'inner').times"))
+
+    def run(time):
+        monkeypatch.setattr("atrialab.registry._default", None)
+        plugins = [outer, write("inner.py", plugin.format("inner", [time]))]
+        table = atrialab.bench(
+            {"toy": [entry("a", times=[1])]}, "outer", plugins=plugins, store=tmp_path / "store"
+        )
+        return table.stored[0], table.tp[0]
+
+    assert [run(1), run(1), run(2)] == [(0, 1), (1, 1), (0, 0)]

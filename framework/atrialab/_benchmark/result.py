@@ -21,6 +21,7 @@ class Result:
         figures: The validators' numbers, yes-or-no answers and texts, as "validator.name".
         model: If it is the outcome of a fit, the digest under which the store has the model.
         inputs: The state of the files, folders and environment variables that the methods read.
+        calls: The digest of each other method that they called by name, under "kind:name".
         place: Where the methods lay, if an input has a full path: a copy of them would read another file.
     """
 
@@ -37,4 +38,5 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     model: str = ""
     inputs: dict[str, str | None] = field(default_factory=dict)
+    calls: dict[str, str] = field(default_factory=dict)
     place: str = ""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
@@ -16,6 +17,8 @@ from atrialab.registry import default_registry
 MethodSpec: TypeAlias = str | Callable[..., Any]
 PipelineSpec: TypeAlias = MethodSpec | Sequence[MethodSpec]
 
+# An audit event, by which the result store learns that one method uses another.
+CALL_BY_NAME = "atrialab.call_by_name"
 _STAGE = re.compile(r"\s*(?:(separator|detector|validator):)?([^():]+?)\s*(?:\((.*)\))?\s*", re.DOTALL)
 
 
@@ -162,6 +165,7 @@ def _candidates(part: object) -> tuple[list[Method], dict[str, Any]]:
     methods = [method for kind in kinds if (method := registry.find(kind, name))]
     if not methods:
         raise registry.unknown(name, kinds)
+    sys.audit(CALL_BY_NAME, methods)
     if not settings:
         return methods, {}
     try:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 
+import pandas as pd
+
 from atrialab._benchmark.execution import executors
 from atrialab._benchmark.execution.manifest import manifest_of
 from atrialab._benchmark.execution.tally import Tally
@@ -14,6 +16,7 @@ from atrialab._benchmark.execution.trainer import Trainer
 from atrialab._benchmark.execution.trials import Trials, unscored_rows
 from atrialab._benchmark.findings import Findings
 from atrialab._benchmark.result import FAILED, NOT_APPLICABLE, Result
+from atrialab._benchmark.store.memory import NOT_STORED
 from atrialab._benchmark.study.plan import Fit, Model, Plan, Task
 from atrialab._benchmark.study.planning import plan_work
 from atrialab._benchmark.study.settings import Settings
@@ -40,7 +43,7 @@ def carry_out(settings: Settings, progress: Progress) -> Findings:
     for _, rows in records[records["leads"] != "all"].groupby("leads"):
         if (rows["status"].eq(NOT_APPLICABLE) & rows["checksum"].eq("")).all():
             raise InputError(rows["reason"].iloc[0].replace("the record has no", "no record has the"))
-    for doubt in _doubts(plan, tally):
+    for doubt in _doubts(plan, tally, records):
         warnings.warn(doubt, AtrialabWarning, stacklevel=4)
     manifest = manifest_of(settings, plan, tally, records) | {"figures": figures}
     return Findings(manifest, records, tally.confusion(records), tally.examples())
@@ -76,13 +79,18 @@ def _answers(
     return executors.run_locally(role, plan, jobs, settings.jobs)
 
 
-def _doubts(plan: Plan, tally: Tally) -> list[str]:
+def _doubts(plan: Plan, tally: Tally, records: pd.DataFrame) -> list[str]:
     sources = {name: it for worker in tally.provenance for name, it in worker["methods"].items()}
     doubts = [
-        f"the results of {name} are not stored, since it reaches a {' and a '.join(source['opaque'])}, in "
+        f"the results of {name} are {NOT_STORED} reaches a {' and a '.join(source['opaque'])}, in "
         "which a change would go unnoticed; make that inside the method"
         for name, source in sources.items()
         if plan.store and source["opaque"]
+    ]
+    causes = records["warnings"].str.extract(f"({NOT_STORED}[^;]*)", expand=False).dropna()
+    doubts += [
+        f"the results of {name} are {cause}"
+        for name, cause in causes.groupby(records["method"], sort=False).first().items()
     ]
     if len(tally.provenance) > 1:
         doubts.append(

@@ -4,6 +4,7 @@ import hashlib
 import os
 import struct
 import sys
+import traceback
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -12,7 +13,20 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
-_SYSTEM = ("/dev/", "/etc/", "/proc/", "/sys/", str(Path(os.__file__).parent))
+from atrialab._pipeline.resolve import CALL_BY_NAME
+from atrialab._plugins.declare import Method
+
+HOST = Path(__file__).parents[2]
+_PYTHON = str(Path(os.__file__).parent)
+# It wraps every import.
+_STOPWATCH = str(HOST / "_benchmark/execution/stopwatch.py")
+_SYSTEM = ("/dev/", "/etc/", "/proc/", "/sys/", _PYTHON)
+# Audit events behind which anything may change unseen.
+_UNSEEN = {
+    **dict.fromkeys(("subprocess.Popen", "os.system", "os.posix_spawn"), "starts another program"),
+    "socket.connect": "uses the network",
+    "sqlite3.connect": "opens a database",
+}
 _VARIABLE, _LISTING = "variable:", "listing:"
 _ELF_64 = b"\x7fELF\x02\x01"
 _ELF_NOTE, _ELF_EMPTY, _ELF_LOADED = 7, 8, 2
@@ -72,14 +86,28 @@ def is_installed(file: str) -> bool:
     return not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
 
 
+def _caller(frame: FrameType) -> str:
+    """The nearest file on the stack that does not merely pass the call on."""
+    while frame.f_back and _passes_on(frame.f_code.co_filename):
+        frame = frame.f_back
+    return frame.f_code.co_filename
+
+
+def _passes_on(file: str) -> bool:
+    return file == _STOPWATCH or (file.startswith(("<frozen", _PYTHON)) and not is_installed(file))
+
+
 class FileWatcher:
-    """Notes the files, folders and environment variables that each source file reads.
+    """Notes the files, folders, environment variables and other methods that each source file uses.
 
     A file that is also written, like a log, is no input.
     """
 
     def __init__(self) -> None:
         self._read_by: dict[str, set[str]] = defaultdict(set)
+        self._imported_by: dict[str, set[str]] = defaultdict(set)
+        self._called_by: dict[str, set[Method]] = defaultdict(set)
+        self._unseen: dict[str, str] = {}
         self._written: set[str] = set()
         self._watching = False
 
@@ -112,18 +140,44 @@ class FileWatcher:
         names = {name for source in sources for name in self._read_by.get(source, ())} - set(sources)
         return {name: state_of(name) for name in sorted(names) if os.path.abspath(name) not in self._written}  # noqa: PTH100
 
+    def called_by(self, sources: Collection[str]) -> set[Method]:
+        """The methods that these files have asked for by name, directly or not."""
+        return {method for source in sources for method in self._called_by.get(source, ())}
+
+    def unseen_by(self, sources: Collection[str]) -> str | None:
+        """What one of these files has done whose outcome no digest covers."""
+        for source in sorted(sources):
+            if source in self._unseen:
+                return self._unseen[source]
+            if others := sorted(self._imported_by.get(source, set()).difference(sources)):
+                return f"imports {Path(others[0]).name} by a computed name"
+        return None
+
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event not in ("open", "os.listdir", "os.scandir") or not self._watching:
+        if not self._watching:
             return
-        if isinstance(arguments[0], int):
-            return
+        if event in _UNSEEN:
+            self._unseen[_caller(sys._getframe(1))] = _UNSEEN[event]
+        elif event == CALL_BY_NAME:
+            for frame, _ in traceback.walk_stack(sys._getframe(1)):
+                self._called_by[frame.f_code.co_filename].update(arguments[0])
+        elif event == "exec":
+            file = getattr(arguments[0], "co_filename", "")
+            if file.endswith(".py") and not (
+                file.startswith((_PYTHON, f"{HOST}{os.sep}")) or is_installed(file)
+            ):
+                self._imported_by[_caller(sys._getframe(1))].add(file)
+        elif event in ("open", "os.listdir", "os.scandir") and not isinstance(arguments[0], int):
+            self._note_file(event, arguments)
+
+    def _note_file(self, event: str, arguments: tuple[Any, ...]) -> None:
         # A relative path stays so, since from another folder it means another file.
         name = os.fsdecode(arguments[0] or ".")
         path = os.path.abspath(name)  # noqa: PTH100
         if event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
             self._written.add(path)
         elif not (path.endswith(".pyc") or path.startswith(_SYSTEM) or is_installed(path)):
-            frame: FrameType | None = sys._getframe(1)
+            frame: FrameType | None = sys._getframe(2)
             # What a module reads as it is imported is its own input, not that of whoever imports it.
             while frame is not None and "importlib._bootstrap" not in frame.f_code.co_filename:
                 if event != "open" and frame.f_globals.get("__name__", "").startswith("importlib"):

@@ -20,12 +20,11 @@ from typing import Any
 import numpy as np
 
 from atrialab._benchmark.store import bytecode
-from atrialab._benchmark.store.files import code_digest, is_installed
+from atrialab._benchmark.store.files import HOST, code_digest, is_installed
 from atrialab._pipeline.resolve import Stage
 from atrialab._plugins.declare import Method
 from atrialab._plugins.loading import FILE_MODULE
 
-_HOST = Path(__file__).parents[2]
 # No stored answer depends on these folders.
 _DOWNSTREAM = {"_viewer", "analysis", "cli", "report", "scoring", "testing"}
 _NUMERICAL = {"numpy": "numpy", "scipy": "scipy", "sklearn": "scikit-learn", "pywt": "PyWavelets"}
@@ -45,8 +44,8 @@ def digest(*parts: object) -> str:
 @cache
 def environment() -> dict[str, str]:
     """What every result depends on: the host with its compiled core, Python and the numerical libraries."""
-    files = [file for file in _HOST.rglob("*") if file.suffix in (".py", ".so", ".pyd")]
-    used = sorted(file for file in files if _DOWNSTREAM.isdisjoint(file.relative_to(_HOST).parts))
+    files = [file for file in HOST.rglob("*") if file.suffix in (".py", ".so", ".pyd")]
+    used = sorted(file for file in files if _DOWNSTREAM.isdisjoint(file.relative_to(HOST).parts))
     versions = {name: metadata.version(name) for name in _NUMERICAL.values()}
     return {"host": digest(*map(code_digest, used)), "python": sys.version.split()[0], **versions}
 
