@@ -90,6 +90,13 @@ def test_waves_are_scored_where_beat_labels_call_for_them():
     assert (doubting.premature_se, doubting.blocked_se, doubting.sinus_none) == (0, 0, 1)
 
 
+def test_a_record_that_has_most_of_the_blocked_waves_is_named(tmp_path):
+    counts = {"many": 3, "few": 1}
+    records = [labelled(name, [1], blocked=1.0 + np.arange(count)) for name, count in counts.items()]
+    bench([*records, labelled("none", [1])], spikes, out=tmp_path)
+    assert "Record many has 3 of the 4 blocked waves" in (tmp_path / "summary.md").read_text(encoding="utf-8")
+
+
 def test_intervals_are_scored_by_each_records_median():
     def record(half):
         times = np.array([1.0, 2.0, 3.0])

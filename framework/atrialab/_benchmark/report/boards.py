@@ -85,7 +85,7 @@ class Board:
             )
             notes.append(f"{SEEN} Optimistic, since it was trained on the patient: {counts}.")
         if self.time and any(FROM_STORE in self.time.text(row) for row in self.rows):
-            notes.append(f"{FROM_STORE} Includes stored times, which an earlier run measured.")
+            notes.append(f"{FROM_STORE} Includes stored times, which were measured earlier.")
         return [*notes, *self.remarks]
 
     def rank(self, row: Scores) -> str:
@@ -115,7 +115,10 @@ class Board:
         lines = [
             [self.rank(row), label(row), *(cell(column, row) for column in columns)] for row in self.rows
         ]
-        return [["#" * bool(self.score), "Method", *(column.heading for column in columns)], *lines]
+        return [
+            ["#" * bool(self.rank(self.rows[0])), "Method", *(column.heading for column in columns)],
+            *lines,
+        ]
 
 
 def boards_of(findings: Findings) -> Iterator[Board]:
@@ -201,5 +204,16 @@ def _remarks(findings: Findings, rows: list[dict[str, Any]], columns: Sequence[C
     own = [f"{rhythm} × {weight}" for dataset, rhythm, weight in weights if dataset == rows[0]["dataset"]]
     if own and columns is all_columns.RHYTHM:
         yield f"Records are weighted: {', '.join(own)}."
-    if columns is all_columns.BEATS and any(pd.notna(row["premature_se"]) for row in rows):
+    if columns is all_columns.INTERVALS:
+        yield "PR ends at the annotated QRS onset, so its error is that of the P onset alone."
+    if columns is all_columns.BEATS:
+        yield from _cautions_on_beats(findings.records, rows)
+
+
+def _cautions_on_beats(records: pd.DataFrame, rows: list[dict[str, Any]]) -> Iterator[str]:
+    if any(pd.notna(row["premature_se"]) for row in rows):
         yield "A wave before every beat would win Premature Se; read it beside the data set ludb-control."
+    blocked = records[records["dataset"] == rows[0]["dataset"]].groupby("record")["blocked_waves"].max()
+    most, total = blocked.fillna(0).max(), blocked.sum()
+    if total / 2 < most < total:
+        yield f"Record {blocked.idxmax()} has {most} of the {total} blocked waves; --exclude leaves it out."

@@ -43,7 +43,7 @@ def _against_time(board: Board, lead: Column) -> Iterator[Chart]:
         if row[name] > 0 and lead.text(row)
     ]
     if series:
-        times = Axis.decades("Time a record (ms)", [each.points[0].x for each in series])
+        times = Axis.decades("Time per record (ms)", [each.points[0].x for each in series])
         yield Chart(board.title, times, _accuracy_axis(lead, series), series)
 
 

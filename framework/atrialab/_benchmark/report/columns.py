@@ -93,12 +93,13 @@ def of_figure(name: str, figure: Mapping[str, Any], detail: int) -> Column:
     return Column(heading, lambda row: show(row[name]), detail, meaning, score, show, scale, figure["better"])
 
 
-def timed(name: str, meaning: str) -> Column:
+def _timed(name: str) -> Column:
     def text(row: Scores) -> str:
         shown = milliseconds(row[name])
         return shown and shown + FROM_STORE * bool(row["stored"])
 
-    return Column("ms", text, TERMINAL, f"Median milliseconds a record on one thread: {meaning}")
+    meaning = "Median time on one thread, for preprocessing and all that the table's result needs"
+    return Column("ms/record", text, TERMINAL, meaning)
 
 
 def _error(name: str, heading: str, meaning: str, detail: int) -> Column:
@@ -161,8 +162,8 @@ SEPARATION = (
     _median("error", "Error", "Median RMS error over the RMS of the true signal"),
     _median("amplitude", "Amplitude", "Median RMS over that of the true signal"),
 )
-DETECTOR_TIME = timed("seconds", "preprocessing, and all that the table's result needs")
-SEPARATOR_TIME = timed("separation_seconds", "preprocessing, and all that the table's result needs")
+DETECTOR_TIME = _timed("seconds")
+SEPARATOR_TIME = _timed("separation_seconds")
 ACCOUNT = (
     Column(
         "N/A", lambda row: str(row["not_applicable"]), meaning="Records to which the method does not apply"

@@ -137,8 +137,8 @@ def _draw_scores(board: Board, columns: list[Column]) -> Figure:
     """A panel for each score, with each method's value and 95 % interval."""
     names = [_wrapped(label(row), 26) for row in board.rows]
     step = 0.05 + _LINE * max(name.count("\n") + 1 for name in names)
-    title, caption = f"{board.title}, {board.size}", "Bars: 95 % intervals over patients."
-    figure = _sheet(len(columns) * (0.45 + step * len(names)) + 0.15, title, names, caption)
+    title, caption = f"{board.title}, {board.size}", ["Bars: 95 % intervals over patients.", *board.remarks]
+    figure = _sheet(len(columns) * (0.45 + step * len(names)) + 0.15, title, names, *caption)
     for axes, column in zip(figure.subplots(len(columns), squeeze=False)[:, 0], columns, strict=True):
         ends = ("_low", "", "_high")
         low, value, high = ([column.scale * row[column.score + end] for row in board.rows] for end in ends)
@@ -174,14 +174,14 @@ def _draw_confusion(table: Matrix) -> Figure:
     return figure
 
 
-def _sheet(height: float, title: str, names: Sequence[str], caption: str = "") -> Figure:
+def _sheet(height: float, title: str, names: Sequence[str], *captions: str) -> Figure:
     """An empty figure, with a footnote for each sign that one of the `names` carries."""
     notes = [
         f"{sign} {words}"
         for sign, words in _FOOTNOTES.items()
         if any(f" {sign}" in it.replace("\n", " ") for it in names)
     ]
-    top, bottom = _wrapped(title, 54), "\n".join(_wrapped(text, 64) for text in (caption, *notes) if text)
+    top, bottom = _wrapped(title, 54), "\n".join(_wrapped(text, 64) for text in (*captions, *notes) if text)
     figure = Figure((_WIDTH, height + _LINE * len(f"{top}\n{bottom}".splitlines())), layout="constrained")
     figure.suptitle(top, fontsize=8)
     if bottom:

@@ -118,7 +118,9 @@ def confusions(findings: Findings) -> Iterator[Matrix]:
             rows.append(
                 (true, [Cell(f"{n:,}", f"{percent(n / sum(found))} %", n / sum(found)) for n in found])
             )
-        title = f"{dataset}: {label(rows_of(group[:1])[0])}, in {unit}"
+        weights = findings.settings.get("weights", {})
+        is_weighted = unit == "records" and any(name.rpartition(".")[0] == dataset for name in weights)
+        title = f"{dataset}: {label(rows_of(group[:1])[0])}, in {'weighted ' * is_weighted}{unit}"
         yield Matrix(title, [(name, "") for name in labels], rows, "True rhythm")
 
 
