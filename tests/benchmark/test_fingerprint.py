@@ -122,7 +122,7 @@ PLUGIN = """
         return [1.0]
 """
 READERS = {
-    "variable": "[float(os.environ.get('TOY_TIME', 1))]",
+    "variable": "[float(os.environ.get('TOY_TIME', os.environ.setdefault('TOY_OWN', '1')))]",
     "listing": "[float(name) for name in os.listdir(HERE / 'times')]",
     "beside": "[float((HERE / 'time.txt').read_text())]",
 }

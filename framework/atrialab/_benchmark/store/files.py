@@ -18,6 +18,7 @@ from atrialab._plugins.declare import Method
 
 HOST = Path(__file__).parents[2]
 _PYTHON = str(Path(os.__file__).parent)
+_ZIPPED_PYTHON = "python{}{}.zip".format(*sys.version_info)
 # It wraps every import.
 _STOPWATCH = str(HOST / "_benchmark/execution/stopwatch.py")
 _SYSTEM = ("/dev/", "/etc/", "/proc/", "/sys/", _PYTHON)
@@ -28,6 +29,8 @@ _UNSEEN = {
     "sqlite3.connect": "opens a database",
 }
 _VARIABLE, _LISTING = "variable:", "listing:"
+# As the worker began: a variable that a method sets itself is no input.
+_ENVIRONMENT = dict(os.environ)
 _ELF_64 = b"\x7fELF\x02\x01"
 _ELF_NOTE, _ELF_EMPTY, _ELF_LOADED = 7, 8, 2
 
@@ -62,7 +65,7 @@ def code_digest(file: Path) -> str:
 def state_of(name: str) -> str | None:
     """The digest of an input that a `FileWatcher` has named, or None if it does not exist."""
     if name.startswith(_VARIABLE):
-        content = os.environ.get(name.removeprefix(_VARIABLE))
+        content = _ENVIRONMENT.get(name.removeprefix(_VARIABLE))
     elif name.startswith(_LISTING):
         files = Path(name.removeprefix(_LISTING)).glob("[!._]*")
         content = "/".join(sorted(file.name for file in files))
@@ -176,7 +179,7 @@ class FileWatcher:
         path = os.path.abspath(name)  # noqa: PTH100
         if event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
             self._written.add(path)
-        elif not (path.endswith(".pyc") or path.startswith(_SYSTEM) or is_installed(path)):
+        elif not (path.endswith((".pyc", _ZIPPED_PYTHON)) or path.startswith(_SYSTEM) or is_installed(path)):
             frame: FrameType | None = sys._getframe(2)
             # What a module reads as it is imported is its own input, not that of whoever imports it.
             while frame is not None and "importlib._bootstrap" not in frame.f_code.co_filename:
