@@ -13,8 +13,9 @@ nav:
   - Gallery: gallery.md
   - Analyse my recordings:
       - Analysing recordings: analyze.md
+      - Measurements and episodes: measurements.md
       - File formats: formats.md
-      - Marking waves by eye: view.md
+      - Viewing and marking: view.md
   - Add and test a method:
       - Tutorial: tutorial.md
       - Plugins: plugins.md

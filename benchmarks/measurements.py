@@ -89,21 +89,33 @@ def blocks_of_231(data: Path, found: list[Span]) -> str:
     return f"Record 231: {len(errors)} of {len(true)} episodes of block found, {ends}; {len(found)} reported"
 
 
+def print_row(name: str, records: int, counts: EpisodeCounts) -> None:
+    cells = f"{counts.true} | {100 * counts.se:.1f} | {counts.reported} | {100 * counts.ppv:.1f}"
+    print(f"| {name} | {records} | {cells} |", flush=True)
+
+
 def episodes(data: Path) -> None:
     print("| Patients | Records | Fibrillation episodes of 30 s or more | Se, % | Reported | PPV, % |")
     print("|---|--:|--:|--:|--:|--:|")
-    blocks = ""
-    for name, group in by_patients(entries("mitdb", data / "mitdb")).items():
+    notes, total = [], EpisodeCounts()
+    listed = entries("mitdb", data / "mitdb")
+    for name, group in by_patients(listed).items():
         counts = EpisodeCounts()
         for entry in group:
             case = entry.load()
             found = atrialab.analyze(case.record, WAVES_ALONE)
-            counts += count_fibrillation_episodes(case.truth.rhythms, episodes_of(found, "fibrillation"))
+            own = count_fibrillation_episodes(case.truth.rhythms, episodes_of(found, "fibrillation"))
+            counts += own
+            if missed := own.true - own.found:
+                notes.append(f"Record {entry.name}, missed episodes of fibrillation: {missed}")
+            if false := own.reported - own.real:
+                notes.append(f"Record {entry.name}, false episodes of fibrillation: {false}")
             if entry.name == "231":
-                blocks = blocks_of_231(data, episodes_of(found, "block"))
-        cells = f"{counts.true} | {100 * counts.se:.1f} | {counts.reported} | {100 * counts.ppv:.1f}"
-        print(f"| {name} | {len(group)} | {cells} |", flush=True)
-    print(f"\n{blocks}")
+                notes.append(blocks_of_231(data, episodes_of(found, "block")))
+        total += counts
+        print_row(name, len(group), counts)
+    print_row("All", len(listed), total)
+    print("", *notes, sep="\n")
 
 
 if __name__ == "__main__":

@@ -133,6 +133,8 @@ def test_the_beats_beside_an_excluded_span_are_those_without_it(data):
     [
         pytest.param([0.8] * 6 + [0.55, 1.0] + [0.8] * 6, [7], id="single"),
         pytest.param([0.8] * 6 + [0.5, 0.3] + [0.8] * 6, [7], id="interpolated"),
+        pytest.param([0.85] * 6 + [0.5, 0.35] * 3 + [0.85] * 3, [7, 9, 11], id="interpolated-in-each-cycle"),
+        pytest.param([0.8] * 6 + [0.4] * 6 + [0.9] * 3, [7, 8, 9, 10, 11, 12], id="twice-the-rate"),
         pytest.param([0.55, 1.0] * 4, [1, 3, 5, 7], id="bigeminy"),
         pytest.param([0.8] * 6 + [0.54, 1.0, 0.8] * 5, [7, 10, 13, 16, 19], id="trigeminy"),
         pytest.param(

@@ -68,7 +68,7 @@ def _waves(account: Mapping[str, Any]) -> Lines:
     summary = account["summary"]
     if summary["waves"] is not None:
         why = f" ({account['reason']})" if account["reason"] else ""
-        early = f", {summary['premature_waves']:,} of them premature" if summary["premature_waves"] else ""
+        early = f" ({summary['premature_waves']:,} premature)" if summary["premature_waves"] else ""
         yield "Atrial waves", f"{summary['waves']:,}{why}{early}"
     for label, rate in (("Atrial rate", "atrial_rate"), ("Ventricular rate", "ventricular_rate")):
         if summary[rate] is not None:

@@ -14,7 +14,7 @@ _RECENT, _FIRST = 5, 9
 DOUBLE = 1.75
 # So many slow intervals in a row are the new rate, whether they are early or late.
 _NEW_RATE = 3
-# Two intervals that add up to one cycle, within this share, hold a wave that did not reset the rhythm.
+# Two intervals that add up to one cycle, within this fraction, hold a wave that did not reset the rhythm.
 _INTERPOLATED = 0.1
 # A sinus cycle is at least this fraction of the return cycle after a premature wave.
 _RETURN = 0.7
@@ -45,10 +45,15 @@ def _early(intervals: list[float], limits: Limits) -> list[bool]:
         # The last cycle counts too, since breathing speeds the sinus node up by steps.
         cycle = min(usual, recent[-1])
         if interval < limits.prematurity * cycle:
+            following = intervals[place + 1] if place + 1 < len(intervals) else interval
             # After bigeminy, the cycle may be the return cycle. A sinus wave is followed by the earlier one.
-            is_sinus = not run and interval >= max(slow, _RETURN * cycle) and place + 1 < len(intervals)
-            if is_sinus and intervals[place + 1] < limits.prematurity * interval:
+            if not run and interval >= max(slow, _RETURN * cycle, following / limits.prematurity):
                 recent.extend([interval] * _RECENT)
+                continue
+            # Where every cycle holds an extra wave, the intervals alternate, as a tachycardia's do not.
+            alternates = run == 1 and interval < limits.prematurity * min(intervals[place - 1], following)
+            if alternates and _is_one_cycle(intervals[place - 1 : place + 1], usual):
+                run = 0
                 continue
             early[place], run, late = True, run + 1, 0
             last = intervals[place + 1 - _NEW_RATE : place + 1]
@@ -56,7 +61,7 @@ def _early(intervals: list[float], limits: Limits) -> list[bool]:
                 early[place + 1 - _NEW_RATE : place + 1], run = [False] * _NEW_RATE, 0
                 recent.extend(last)
             continue
-        if run == 2 and abs(sum(intervals[place - 2 : place]) / usual - 1) < _INTERPOLATED:
+        if run == 2 and _is_one_cycle(intervals[place - 2 : place], usual):
             early[place - 1] = False
         elif run > _FIRST and limits.prematurity * interval < max(intervals[place - _NEW_RATE : place]):
             # It ebbed away as a sinus tachycardia does, where an atrial one stops at once.
@@ -66,6 +71,10 @@ def _early(intervals: list[float], limits: Limits) -> list[bool]:
         if not is_return and not 0 < late < _NEW_RATE:
             recent.append(interval)
     return early
+
+
+def _is_one_cycle(intervals: list[float], cycle: float) -> bool:
+    return abs(sum(intervals) / cycle - 1) < _INTERPOLATED
 
 
 def _first_cycle(intervals: list[float]) -> float:
