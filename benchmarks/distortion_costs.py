@@ -35,13 +35,12 @@ def main(folder: str) -> str | int:
         for name, distort in cases.items():
             counts = score(case, distort(case.record))
             sums[name, "all"] += counts
-            sums[name, "held out" if int(entry.name) % 8 == 3 else "tuning"] += counts
-    print("| Case | F1 | Cost | Cost, tuning patients | Cost, held-out patients |\n|---|--:|--:|--:|--:|")
+            sums[name, "test" if int(entry.name) % 8 == 3 else "training"] += counts
+    print("| Case | F1 | Cost | Cost, training patients | Cost, test patients |\n|---|--:|--:|--:|--:|")
     too_costly = []
     for name in cases:
         costs = [
-            100 * (sums["as recorded", part].f1 - sums[name, part].f1)
-            for part in ("all", "tuning", "held out")
+            100 * (sums["as recorded", part].f1 - sums[name, part].f1) for part in ("all", "training", "test")
         ]
         print(
             f"| {name} | {100 * sums[name, 'all'].f1:.1f} | {' | '.join(f'{cost:z.1f}' for cost in costs)} |"

@@ -73,7 +73,23 @@ def test_any_number_of_jobs_writes_the_same_files(analyze, save):
         account = analyze(ecg, "--jobs", jobs)
         written.append({file.name: file.read_bytes() for file in Path("out").iterdir()})
     assert written[0] == written[1] and len(written[0]) == 8
-    assert len(account["fibrillation"]) == 1, "an episode goes on across a seam"
+    assert account["summary"]["f_wave_amplitude"] > 0
+
+
+def test_blocks_that_disagree_on_a_change_of_rhythm_leave_no_slivers():
+    """Each block sees it 3 s nearer to its own middle, as a detector that needs context may."""
+    clock = atrialab.Record(np.arange(18_000) / 100_000, 100)
+
+    @atrialab.detector("late", blockwise=True)
+    def late(record):
+        origin = 1000 * record.signal[0, 0]
+        bounds = {0: (57, 75), 45: (63, 117), 105: (105, 123)}[round(origin)]
+        edges = [0, *np.clip(np.subtract(bounds, origin), 0.5, record.duration - 0.5), record.duration]
+        spans = zip(edges, edges[1:], ("organised", "flutter", "organised"), strict=False)
+        return atrialab.Detection([], rhythms=list(spans))
+
+    episodes = atrialab.analyze(clock, late, preprocess=False, jobs=1).episodes
+    assert episodes[["start", "end", "kind"]].to_numpy().tolist() == [[57, 123, "flutter"]]
 
 
 def test_the_mean_wave_and_the_episodes_go_on_across_seams():

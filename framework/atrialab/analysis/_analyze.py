@@ -201,4 +201,5 @@ def _findings(answer: Answer, core: tuple[float, float], recipe: Recipe) -> Find
                 parse_pipeline(UNMARKED, "separator"), prepared, detection=tracing.detection
             )
             tracing = replace(tracing, separation=outcome.separation)
-    return examine(tracing, core, recipe.limits, answer.figures, answer.refusal and str(answer.refusal))
+    refusal = str(answer.refusal) if answer.refusal else None
+    return examine(tracing, core, recipe.limits, answer.figures, refusal)

@@ -47,7 +47,7 @@ def _parsed(method: PipelineSpec) -> Pipeline:
     try:
         return parse_pipeline(method)
     except InputError:
-        parts = method if isinstance(method, list | tuple) else [method]
+        parts: Any = method if isinstance(method, list | tuple) else [method]
         pieces = [piece for part in parts for piece in (_split(part) if isinstance(part, str) else [part])]
         if len(pieces) > 1:
             with suppress(InputError):

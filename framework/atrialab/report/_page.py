@@ -79,7 +79,7 @@ def _template() -> jinja2.Template:
 
 def _longest_of_each_kind_first(episodes: Sequence[Episode]) -> list[int]:
     """The kinds take turns, so that a thousand pauses do not crowd out one fibrillation."""
-    places = {}
+    places: dict[int, int] = {}
     for kind in KINDS:
         numbers = [number for number, episode in enumerate(episodes) if episode.kind == kind]
         numbers.sort(key=lambda number: -episodes[number].duration)

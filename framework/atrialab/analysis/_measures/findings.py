@@ -23,7 +23,7 @@ from atrialab.record import Marks
 Figures = dict[str, dict[str, Any]]
 
 # In seconds: how far from a seam the events may change blocks, and the longest leftover of a rhythm at one.
-_SEAM_REACH, _SLIVER = 1.0, 2.0
+_SEAM_REACH, _SLIVER = 1.0, 10.0
 # Two blocks' times for one wave differ by less than this many seconds.
 _SAME_WAVE = 0.1
 # A shorter gap, in seconds, does not interrupt a rhythm.
@@ -68,7 +68,7 @@ class Findings:
 
     @cached_property
     def by_lead(self) -> LeadMeasures | None:
-        return self.mean_wave and measure_leads(self.mean_wave)
+        return measure_leads(self.mean_wave) if self.mean_wave else None
 
     @cached_property
     def wave_of_beat(self) -> NDArray[np.intp]:
@@ -150,7 +150,7 @@ def _healed(spans: dict[str, Marks], seams: list[float], excluded: Marks) -> dic
         return tuple(
             (start, end)
             for start, end in candidates
-            if end - start < _SLIVER and any(start - 1e-3 < seam < end + 1e-3 for seam in seams)
+            if end - start < _SLIVER and np.isclose([[start], [end]], seams, 0, 1e-3).any()
         )
 
     healed, taken = {}, merged(spans["unreadable"], excluded)
