@@ -37,7 +37,7 @@ def variants() -> dict[str, AbstractContextManager[Any]]:
         "the spectrum of the noise": patch(f"{MODEL}.regression.whitener", white),
         "the artefacts": patch(f"{MODEL}.fit.artefacts", return_value=()),
         "the flutter's harmonics": patch(f"{MODEL}.windows.flutter_waves", return_value=()),
-        "the last filter": patch(f"{MODEL}.windows.denoised", np.asarray),
+        "the noise filter": patch(f"{MODEL}.windows.denoised", np.asarray),
     }
 
 
