@@ -5,6 +5,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -79,7 +80,9 @@ def folder_times(data: Path, count: int | None) -> Times:
     def plain_loop() -> None:
         for header in headers:
             record = wfdb.rdrecord(str(header.with_suffix("")))
-            p_peaks(record.p_signal[:, 1], record.fs)
+            # NeuroKit2 fails where it finds fewer than two beats.
+            with suppress(IndexError):
+                p_peaks(record.p_signal[:, 1], record.fs)
 
     return command_times(
         [*(headers if count else [data / "rdb"]), "--only-summary", "--jobs", "2"], plain_loop
