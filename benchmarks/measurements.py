@@ -17,7 +17,7 @@ import atrialab
 from atrialab import Span
 from atrialab.datasets import Case, Entry, entries, patients_for_testing
 from atrialab.dsp import Preprocessing
-from atrialab.evaluation._rhythms import EpisodeCounts, count_fibrillation_episodes
+from atrialab.evaluation._rhythms import count_fibrillation_episodes
 
 WAVES_ALONE = "detector:auto"
 # The protocol leaves out this fraction of the records, those with the largest errors, for each interval.
@@ -89,33 +89,24 @@ def blocks_of_231(data: Path, found: list[Span]) -> str:
     return f"Record 231: {len(errors)} of {len(true)} episodes of block found, {ends}; {len(found)} reported"
 
 
-def print_row(name: str, records: int, counts: EpisodeCounts) -> None:
-    cells = f"{counts.true} | {100 * counts.se:.1f} | {counts.reported} | {100 * counts.ppv:.1f}"
-    print(f"| {name} | {records} | {cells} |", flush=True)
-
-
 def episodes(data: Path) -> None:
+    listed, rows, blocks = entries("mitdb", data / "mitdb"), {}, ""
+    for entry in listed:
+        case = entry.load()
+        found = atrialab.analyze(case.record, WAVES_ALONE)
+        rows[entry.name] = count_fibrillation_episodes(case.truth.rhythms, episodes_of(found, "fibrillation"))
+        if entry.name == "231":
+            blocks = blocks_of_231(data, episodes_of(found, "block"))
     print("| Patients | Records | Fibrillation episodes of 30 s or more | Se, % | Reported | PPV, % |")
     print("|---|--:|--:|--:|--:|--:|")
-    notes, total = [], EpisodeCounts()
-    listed = entries("mitdb", data / "mitdb")
-    for name, group in by_patients(listed).items():
-        counts = EpisodeCounts()
-        for entry in group:
-            case = entry.load()
-            found = atrialab.analyze(case.record, WAVES_ALONE)
-            own = count_fibrillation_episodes(case.truth.rhythms, episodes_of(found, "fibrillation"))
-            counts += own
-            if missed := own.true - own.found:
-                notes.append(f"Record {entry.name}, missed episodes of fibrillation: {missed}")
-            if false := own.reported - own.real:
-                notes.append(f"Record {entry.name}, false episodes of fibrillation: {false}")
-            if entry.name == "231":
-                notes.append(blocks_of_231(data, episodes_of(found, "block")))
-        total += counts
-        print_row(name, len(group), counts)
-    print_row("All", len(listed), total)
-    print("", *notes, sep="\n")
+    for name, group in (by_patients(listed) | {"All": listed}).items():
+        true, hit, reported, real = np.sum([rows[entry.name] for entry in group], axis=0)
+        cells = f"{true} | {100 * hit / true:.1f} | {reported} | {100 * real / reported:.1f}"
+        print(f"| {name} | {len(group)} | {cells} |")
+    print(f"\n{blocks}")
+    for name, (true, hit, reported, real) in rows.items():
+        if (hit, real) != (true, reported):
+            print(f"Record {name}, fibrillation: {true - hit} missed, {reported - real} false")
 
 
 if __name__ == "__main__":
