@@ -66,5 +66,6 @@ def _notes(run: Findings, folder: Path) -> list[str]:
         notes.append(
             f"{len(fits)} fit{'s' * (len(fits) > 1)}, {sum(fit['stored'] for fit in fits)} from the store."
         )
-    notes.append(f"{len(run.records)} results, {stored} of them from the store. The report is {report}")
+    results = f"{len(run.records)} result{'s' * (len(run.records) != 1)}"
+    notes.append(f"{results}, {stored} of them from the store. The report is {report}")
     return notes
