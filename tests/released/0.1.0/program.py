@@ -57,7 +57,7 @@ def refusal(call, *inputs):
         return type(error).__name__
 
 
-case = datasets.simulate("second-degree-block", fs=250, duration=6, seed=1)
+case = datasets.simulate("second-degree-block", fs=250, duration=10, seed=1)
 record, marks, found = case.record, case.marks[:1], {}
 
 for name in ("abs", "stc", "pca", "ica", "sumer", "combiner", "beam(ridge=0.001)"):
