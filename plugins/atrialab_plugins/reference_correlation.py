@@ -15,6 +15,7 @@ from atrialab_plugins._shared.spans import (
     t_wave_ends,
     wave_bounds,
 )
+from atrialab_plugins.auto.detector import find_waves
 
 # The reference is the most typical of this many free waves, the nearest to those that are judged.
 _CANDIDATES = 15
@@ -42,7 +43,7 @@ def reference_correlation(
 
     Args:
         reference: The start and end in seconds of a free P wave. By default a typical one is taken from the
-            detection, or found by the `cwt` detector.
+            detection, or found by the `auto` detector.
         slack: The most seconds by which a wave is moved to line up with the reference.
     """
     if not 0 <= slack <= 0.1:
@@ -83,10 +84,11 @@ def reference_correlation(
 
 def _waves(record: Record, detection: Detection | None) -> tuple[FloatArray, NDArray[np.bool_]]:
     """The bounds of the waves that lie wholly in the record, and which of them the ventricles touch."""
-    from atrialab_plugins.cwt import cwt
-
     beats = required_beats(record, "reference-correlation").times
-    waves = wave_bounds(cwt(record) if detection is None else detection)
+    if detection is None:
+        # The paper's patients are in complete block, where a search before each QRS finds no true wave.
+        detection = atrialab.detect(record, find_waves, preprocess=False)
+    waves = wave_bounds(detection)
     waves = waves[(waves[:, 0] >= 0) & (waves[:, 1] <= record.duration) & (np.ptp(waves, 1) * record.fs >= 3)]
     half = np.median(np.ptp(waves, axis=1)) / 2 if len(waves) else 0.0
     # A conducted wave ends close to its QRS, and does not count as touched.
