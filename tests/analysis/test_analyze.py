@@ -61,7 +61,11 @@ def test_options_reach_the_method(analyze, ecg, case):
         atrialab.read(ecg), PIPELINE, marks=case.marks[:2], level=0.2, preprocess=preprocess
     )
     np.testing.assert_allclose(account["times"], expected.times)
-    assert len(account["marks"]) == 2 and account["validation"]["spectral"]["Fp"] > 0
+    assert len(account["marks"]) == 2
+    figures = atrialab.validate(
+        atrialab.read(ecg), "sumer+spectral", marks=case.marks[:2], preprocess=preprocess
+    )
+    assert account["validation"]["spectral"]["SCBP"] == pytest.approx(figures["SCBP"])
     assert "level=0.2" in account["method"]
 
 

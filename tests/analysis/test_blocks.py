@@ -116,7 +116,16 @@ def test_one_mark_serves_every_block(analyze, save, case, method):
     found, expected = (count_waves(case.truth.times, times).f1 for times in (account["times"], whole.times))
     assert found > max(expected - 0.03, 0.5)
     np.testing.assert_allclose(account["marks"], [mark], atol=0.004)
-    assert "spectral" not in method or account["validation"]["spectral"]["Fp"] > 0
+    assert ("Fp" in account["validation"].get("spectral", {})) == ("spectral" in method)
+
+
+def test_a_validators_figure_is_the_median_over_the_blocks():
+    nothing = atrialab.detector("nothing", blockwise=True)(lambda record: [])
+    length = atrialab.validator("length", blockwise=True)(lambda record: {"seconds": record.duration})
+    onsets = np.arange(0.5, 179, 0.8)
+    found = atrialab.analyze(drawn.ecg(onsets, onsets + drawn.PR, 180), [nothing, length], jobs=1)
+    # With their overlaps, the three blocks last 75, 90 and 75 s.
+    assert found.validation["length"]["seconds"] == pytest.approx(75)
 
 
 def test_blocks_keep_within_a_methods_limit(analyze, save, pulses):
