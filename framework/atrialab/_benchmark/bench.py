@@ -75,14 +75,16 @@ def _progress_bar() -> Iterator[Progress]:
 
     console = Console(stderr=True)
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
-    shown = console.is_terminal or console.is_jupyter
+    if not (console.is_terminal or console.is_jupyter):
+        # Older versions of rich print an empty line even for a bar that is disabled.
+        yield lambda *_: None
+        return
     with Bar(
         *columns,
         console=console,
         transient=True,
         refresh_per_second=4,
         redirect_stdout=False,
-        disable=not shown,
     ) as bar:
         task = bar.add_task("", total=None)
         yield lambda what, done, total: (bar.update if done else bar.reset)(
