@@ -1,220 +1,193 @@
 """Regenerates docs/leaderboard.md: python benchmarks/leaderboard.py --data "$ATRIALAB_DATA" """
 
 import argparse
-import os
-import platform
-import re
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
+from tuned_classics import CLASSICS, tuned_for
 
 import atrialab
-from atrialab._benchmark.report.columns import fraction, interval, milliseconds, number, percent
+from atrialab._benchmark.report.columns import fraction, interval, number, percent, significant
 from atrialab._benchmark.report.text_tables import markdown_table
 from atrialab._benchmark.scoring.tables import summarise
-from atrialab.datasets import Entry, entries
+from atrialab.datasets import patients_for_testing
 
+TEMPLATE = Path(__file__).with_suffix(".md")
 PAGE = Path(__file__).parents[1] / "docs" / "leaderboard.md"
-PEERS = ["neurokit-dwt", "neurokit-prominence"]
-DETECTORS = ["auto", "matched", "cwt", "sumer-scan", "sumer+threshold", "combiner+threshold", *PEERS]
-SEPARATORS = ["stc", "abs", "ica", "pca"]
-DATASETS = ["ludb", "hybrid", "pwave", "qtdb", "chapman"]
-PARTS = ["all", "tuning", "held out"]
-RHYTHMS = ["fibrillation", "flutter", "dissociated", "block"]
-
-INTRODUCTION = """\
-# Leaderboard
-
-One command writes this page, in under five minutes:
-
-```sh
-python benchmarks/leaderboard.py --data "$ATRIALAB_DATA"
-```
-
-The scores follow [the protocol](benchmarking.md#the-protocol), but a refusal counts as finding nothing
-(`--refusals count`). Shares are in percent, and intervals are 95 %, over patients. Times are medians for a
-record on one thread of {processor}.
-
-**`auto` and `matched` contain a model that was trained on the tuning part**, and so do the automatic mark
-and the `auto` separator, which use it. Their figures for that part, and so for all records, are optimistic.
-The held-out part is the fairer estimate, though a small one; [cross-validation](auto.md#what-each-part-adds)
-gives lower figures. It is the LUDB patients whose number is 3 modulo 8 with their hybrids, `pwave` 103 and
-117, and every fourth record of `qtdb` and `chapman`, starting with the fourth. None was trained on, but the
-false waves of `pwave` 103 prompted [one rule](auto.md#training), so that row is optimistic too.
-"""
-DETECTION = """\
-## Detection
-
-`matched`, `sumer-scan`, `sumer` and `combiner` are shown one true wave of each record, and refuse a record
-that has none. [The evaluator is checked](benchmarking.md#peers) by the counts of the NeuroKit2 rows.
-"""
-SEPARATION = """\
-## Separation
-
-Medians on the hybrids, for all records and then (tuning, held out). Correlation with the true signal:
-"""
+PEERS = ["neurokit-prominence", "neurokit-dwt", "openecg"]
+OTHERS = ["matched", "cwt", "sumer-scan", "sumer+threshold", "combiner+threshold"]
+WITH_WAVES = ["ludb", "rdb", "pwave", "qtdb", "ludb-hybrid"]
+HYBRID_RHYTHMS = ["fibrillation", "flutter", "dissociated", "block"]
+WITHOUT_A_MARK = [name for name in CLASSICS if name not in ("sumer", "combiner")]
 
 
-def is_held_out(dataset: str, entry: Entry, place: int) -> bool:
-    if dataset in ("ludb", "hybrid"):
-        return int(entry.patient.removeprefix("ludb-")) % 8 == 3
-    return entry.name in ("103", "117") if dataset == "pwave" else place % 4 == 3
+class Line(NamedTuple):
+    """A row of a table: one score of the records of a data set that `where` chooses."""
+
+    words: str
+    dataset: str
+    score: str
+    where: str = "condition == 'standard'"
 
 
-def measure(data: Path | None, out: Path, jobs: int) -> pd.DataFrame:
-    """Every record's row, once under the part "all" and once under its own."""
-    listed = {name: entries(name, data and data / name) for name in DATASETS}
-    held_out = {
-        (name, entry.name)
-        for name in listed
-        for n, entry in enumerate(listed[name])
-        if is_held_out(name, entry, n)
-    }
+LEAD_II = "condition == 'lead II'"
+REAL = [
+    Line("P waves at rest, F1", "ludb", "f1"),
+    Line("… in lead II alone", "ludb", "f1", LEAD_II),
+    Line("P waves at rest, F1", "rdb", "f1"),
+    Line("P waves in Holter records, F1", "pwave", "f1"),
+    Line("P waves in Holter records, F1", "qtdb", "f1"),
+    Line("Premature atrial beats with a wave", "mitdb", "premature_se"),
+    Line("Their annotated waves found within 75 ms", "pwave", "premature_timing_se"),
+    Line("Blocked waves found, without record 219", "mitdb", "blocked_se", "record != '219'"),
+    Line("… in record 219, where they are barely visible", "mitdb", "blocked_se", "record == '219'"),
+    Line("Sinus cycles with no wave ↓", "mitdb", "sinus_none"),
+    Line("Sinus cycles with several ↓", "mitdb", "sinus_several"),
+    Line("Fibrillation records with no false wave", "chapman", "no_wave"),
+    Line("P onset in lead II, SD of the error in ms ↓", "ludb", "onset_sd_ms", LEAD_II),
+    Line("P offset in lead II, SD of the error in ms ↓", "ludb", "offset_sd_ms", LEAD_II),
+]
+RHYTHMS = [
+    Line("Fibrillation by duration, Se", "mitdb", "fibrillation_se"),
+    Line("Fibrillation by duration, PPV", "mitdb", "fibrillation_ppv"),
+    Line("Fibrillation episodes of 30 s or more, Se", "mitdb", "episode_se"),
+    Line("Fibrillation episodes of 30 s or more, PPV", "mitdb", "episode_ppv"),
+    Line("Hand-held fibrillation, F1", "cinc2017", "fibrillation_f1"),
+    Line("Hand-held unreadable, F1", "cinc2017", "unreadable_f1"),
+    Line("Flutter called flutter", "rdb", "flutter_se"),
+    Line("Fibrillation called fibrillation", "rdb", "fibrillation_se"),
+    Line("Sinus rhythms called organised", "rdb", "organised_se", "rhythm.str.startswith('sinus')"),
+    Line("Other tachycardias called organised", "rdb", "organised_se", "~rhythm.str.startswith('sinus')"),
+]
+HYBRIDS = [
+    Line("Dissociation and 2:1 block, F1", "ludb-hybrid", "f1"),
+    Line("… waves in a QRS or T wave, Se", "ludb-hybrid", "hidden_se"),
+    Line("… waves in a QRS, Se", "ludb-hybrid", "in_qrs_se"),
+    Line("Flutter with the right rate", "ludb-hybrid", "flutter_rate"),
+    Line("Fibrillation with no false wave", "ludb-hybrid", "no_wave"),
+    Line("Irregular waves, F1", "ludb-control", "f1", "rhythm == 'irregular'"),
+    Line("Retrograde waves, F1", "ludb-control", "f1", "rhythm == 'retrograde'"),
+    Line("A blocked wave of another shape, Se", "ludb-control", "blocked_se"),
+    Line("A false wave before an early beat that has none ↓", "ludb-control", "early_false"),
+    Line("Motion called fibrillation or flutter ↓", "ludb-control", "false_af", "rhythm == 'motion'"),
+]
 
-    def run(name: str, datasets: list[str], methods: list[str], **settings: Any) -> pd.DataFrame:
-        chosen = {dataset: data and data / dataset for dataset in datasets}
-        common: dict[str, Any] = {
-            "out": out / name,
-            "store": out / "store",
-            "jobs": jobs,
-            "refusals": "count",
-        }
-        return atrialab.bench(chosen, methods, table="records", **common, **settings)
 
+class Runs:
+    """Runs `atrialab.bench` with one store, and keeps each run's report."""
+
+    def __init__(self, data: Path | None, out: Path, jobs: int) -> None:
+        self._data, self._out, self._jobs = data, out, jobs
+
+    def __call__(self, name: str, datasets: list[str], methods: Any, **settings: Any) -> pd.DataFrame:
+        folders = {each: self._data and self._data / each.partition("-")[0] for each in datasets}
+        settings = {"table": "records", "split": "test", "refusals": "count"} | settings
+        return atrialab.bench(
+            folders, methods, out=self._out / name, store=self._out / "store", jobs=self._jobs, **settings
+        )
+
+
+def detections(run: Runs) -> pd.DataFrame:
+    """`auto` on every patient, and all other methods on the test patients."""
+    controlled = [*WITH_WAVES, "mitdb", "ludb-control"]
     runs = [
-        run("detectors", DATASETS[:4], DETECTORS),
-        run("fibrillation", ["chapman"], ["auto", "cwt", *PEERS], rhythms="fibrillation"),
-        run("lead-ii", ["ludb"], ["auto", *PEERS], leads="II"),
-        run("automatic-mark", ["ludb"], ["combiner+threshold"], mark="auto"),
-        run("separators", ["hybrid"], SEPARATORS),
+        run("auto", [*controlled, "chapman", "cinc2017"], ["auto"], split=None),
+        run("auto-lead-ii", ["ludb"], ["auto"], leads="II", split=None),
+        run("peers", controlled, PEERS),
+        run("peers-lead-ii", ["ludb"], PEERS, leads="II"),
+        run("peers-fibrillation", ["chapman"], PEERS, rhythms="fibrillation"),
+        run("others", WITH_WAVES, OTHERS),
     ]
     records = pd.concat(runs, ignore_index=True)
-    keys = zip(records["dataset"], records["record"], strict=True)
-    parts = [PARTS[2] if key in held_out else PARTS[1] for key in keys]
-    return pd.concat([records.assign(part=PARTS[0]), records.assign(part=parts)], ignore_index=True)
+    return records.assign(is_test=records["patient"].isin(patients_for_testing()))
 
 
-def by_part(records: pd.DataFrame, dataset: str, method: str, condition: str = "standard") -> list[Any]:
-    """The summary's row for each of `PARTS`."""
-    chosen = (
-        records["dataset"].eq(dataset) & records["method"].eq(method) & records["condition"].eq(condition)
-    )
-    return list(summarise(records[chosen], by=["part"]).set_index("part").loc[PARTS].to_dict("records"))
+def scores(records: pd.DataFrame, line: Line, method: str, is_test: bool = True) -> dict[str, Any] | None:
+    own = records["dataset"].eq(line.dataset) & records["method"].eq(method) & records["is_test"].eq(is_test)
+    chosen = records[own].query(line.where).drop(columns="is_test")
+    return summarise(chosen).iloc[0].to_dict() if len(chosen) else None
 
 
-def headline(records: pd.DataFrame) -> Iterator[list[str]]:
-    def line(
-        what: str,
-        score: str,
-        dataset: str,
-        method: str = "auto",
-        condition: str = "standard",
-        rows: pd.DataFrame = records,
-    ) -> list[str]:
-        is_error = score.endswith("_ms")
-        show: Callable[[Any], str] = partial(number, form=".1f") if is_error else percent
-        peer = ""
-        if method == "auto":
-            peers = [by_part(rows, dataset, name, condition)[0][score] for name in PEERS]
-            peer = show(min(peers) if is_error else max(peers))
-        own = by_part(rows, dataset, method, condition)
-        return [method, what, *(show(part[score]) for part in own), peer or "–"]
-
-    def hybrid_lines(method: str) -> Iterator[list[str]]:
-        for score, name in (
-            ("f1", "F1"),
-            ("hidden_se", "Se for hidden waves"),
-            ("in_qrs_se", "Se inside the QRS"),
-        ):
-            yield line(f"hybrid, {name}", score, "hybrid", method)
-
-    yield line("ludb, F1", "f1", "ludb")
-    yield from hybrid_lines("auto")
-    yield line("flutter hybrids, right rate", "flutter_rate", "hybrid")
-    yield line("pwave, F1", "f1", "pwave")
-    yield line("qtdb, F1", "f1", "qtdb")
-    yield line("chapman fibrillation, no wave", "no_wave", "chapman")
-    yield line("ludb lead II alone, F1", "f1", "ludb", condition="lead II")
-    for condition, leads in (("lead II", "lead II alone"), ("standard", "twelve leads")):
-        for edge in ("onset", "offset"):
-            yield line(
-                f"ludb {leads}, SD of the {edge} error in ms", f"{edge}_sd_ms", "ludb", condition=condition
-            )
-    yield line("ludb, F1", "f1", "ludb", "matched")
-    yield from hybrid_lines("matched")
-    with_waves = records[(records["tp"] + records["fn"]).fillna(0) > 0]
-    for condition, mark in (("standard", "given"), ("mark auto", "automatic")):
-        yield line(
-            f"ludb with P waves, {mark} mark, F1", "f1", "ludb", "combiner+threshold", condition, with_waves
-        )
+def cell(row: dict[str, Any] | None, score: str) -> str:
+    if row is None or pd.isna(row[score]):
+        return "–"
+    if score.endswith("_ms"):
+        return number(row[score], ".1f")
+    text = number(row[score], ".2f", 100) if score.startswith("sinus") else percent(row[score])
+    return text + " †" * (row["trained_on"] > 0 and row["method"] != "auto")
 
 
-def detection_table(records: pd.DataFrame, dataset: str) -> str:
-    shares = {"Se": "se", "PPV": "ppv"} | (
-        {"Hidden": "hidden_se", "In QRS": "in_qrs_se"} if dataset == "hybrid" else {}
-    )
-    parts = {method: by_part(records, dataset, method) for method in DETECTORS}
-    lines = [
-        ["Method", "F1", "95 % CI", "Tuning", "Held out", *shares, "TP/FP/FN", "ms", "Refused", "Failed"]
-    ]
-    for method, (whole, *others) in sorted(parts.items(), key=lambda item: -item[1][0]["f1"]):
-        scores = [*(part["f1"] for part in others), *(whole[name] for name in shares.values())]
-        lines.append(
-            [
-                *(method, percent(whole["f1"]), interval(whole, "f1"), *map(percent, scores)),
-                "/".join(str(whole[name]) for name in ("tp", "fp", "fn")),
-                *(milliseconds(whole["seconds"]), str(whole["not_applicable"]), str(whole["failed"])),
-            ]
-        )
-    whole, _, held_out = parts[DETECTORS[0]]
-    size = f"{whole['records']} records, {held_out['records']} of them held out."
-    return f"### {dataset}\n\n{size}\n\n{markdown_table(lines, 1)}"
+def beside_peers(records: pd.DataFrame, lines: list[Line], peers: list[str]) -> str:
+    def rows() -> Iterator[list[str]]:
+        yield ["Measure", "Data", "auto", "95 % CI", *peers, "auto, training patients"]
+        for line in lines:
+            own = scores(records, line, "auto")
+            bounds = own and f"{line.score}_low" in own and interval(own, line.score)
+            others = [*(scores(records, line, peer) for peer in peers), scores(records, line, "auto", False)]
+            cells = [cell(row, line.score) for row in others]
+            yield [line.words, line.dataset, cell(own, line.score), bounds or "–", *cells]
+
+    return markdown_table(list(rows()), 2)
 
 
-def separation_table(records: pd.DataFrame, methods: list[str], score: str) -> str:
-    def cell(method: str, rhythm: str) -> str:
-        parts = by_part(records[records["rhythm"] == rhythm], "hybrid", method)
-        whole, *others = (fraction(part[score]) for part in parts)
-        return f"{whole} ({', '.join(others)})" if parts[0]["ok"] and whole else "–"
-
-    return markdown_table([["Method", *RHYTHMS], *([m, *(cell(m, r) for r in RHYTHMS)] for m in methods)], 1)
-
-
-def processor() -> str:
-    info = Path("/proc/cpuinfo")
-    named = re.search(r"model name\s*:\s*(.+)", info.read_text()) if info.exists() else None
-    return f"a machine with {os.cpu_count()} cores ({named[1] if named else platform.machine()})"
+def every_detector(records: pd.DataFrame) -> str:
+    rows = [["Method", *WITH_WAVES]]
+    for method in ["auto", *OTHERS, *PEERS]:
+        found = [scores(records, Line("", dataset, "f1"), method) for dataset in WITH_WAVES]
+        rows.append([method, *(cell(row, "f1") for row in found)])
+    return markdown_table(rows, 1)
 
 
-def page(records: pd.DataFrame) -> str:
-    separators = ["auto", *SEPARATORS, "sumer+threshold", "combiner+threshold"]
-    headings = ["Method", "Measure", "All", "Tuning", "Held out", "NeuroKit2's best, all"]
-    sections = [
-        INTRODUCTION.format(processor=processor()),
-        "## The automatic methods\n",
-        markdown_table([headings, *headline(records)], 2),
-        DETECTION,
-        *(detection_table(records, dataset) for dataset in DATASETS[:4]),
-        SEPARATION,
-        separation_table(records, separators, "r"),
-        "Amplitude, as the estimate's RMS over the true signal's:\n",
-        separation_table(records, separators, "amplitude"),
-    ]
-    return "\n".join(sections)
+def sizes(records: pd.DataFrame) -> str:
+    own = records.query("method == 'auto' and condition == 'standard'")
+    counts = own.groupby("dataset", sort=False)["is_test"].agg(["sum", "size"])
+    rows = [["Test", *map(str, counts["sum"])], ["All", *map(str, counts["size"])]]
+    return markdown_table([["Records", *counts.index], *rows], 1)
+
+
+def separation(run: Runs) -> str:
+    runs = [run("separators", ["ludb-hybrid"], ["separator:auto", *CLASSICS], refusals=None)]
+    runs += [run(f"tuned-{each}", ["ludb-hybrid"], **tuned_for(each)) for each in HYBRID_RHYTHMS]
+    r = pd.concat(runs).pivot_table("r", "method", "rhythm", "median")[HYBRID_RHYTHMS]
+    own, classics = r.loc["separator:auto"], r.drop("separator:auto")
+    rows = [["Method", *HYBRID_RHYTHMS], ["auto", *map(fraction, own)]]
+    for name in CLASSICS:
+        pairs = zip(r.loc[name], r.loc[f"{name} tuned"], strict=True)
+        rows.append([name, *(" → ".join(filter(None, map(fraction, pair))) or "–" for pair in pairs)])
+    rows.append(["auto's lead over the best", *(number(lead, "+.2f") for lead in own - classics.max())])
+    return markdown_table(rows, 1)
+
+
+def without_truth(run: Runs) -> str:
+    tuned = tuned_for("fibrillation")
+    tuned["methods"] |= {"auto": "separator:auto"} | {name: name for name in WITHOUT_A_MARK}
+    summary = run("real-fibrillation", ["chapman"], validators=["residue"], table="summary", **tuned)
+    rows = [["Method", "uVR ↓", "Spectral concentration"]]
+    for name in ["auto", *WITHOUT_A_MARK]:
+        both = summary[summary["method"].isin([name, f"{name} tuned"])].sort_values("method")
+        uvr, concentration = both["residue.uvr"], both["residue.concentration"]
+        rows.append([name, " → ".join(map(significant, uvr)), " → ".join(map(fraction, concentration))])
+    return markdown_table(rows, 1)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="holds a folder for each data set (default: those fetched)")
-    parser.add_argument(
-        "--out", type=Path, default=Path("out/leaderboard"), help="for the reports and the store"
-    )
+    parser.add_argument("--out", type=Path, default=Path("out/leaderboard"), help="for the runs' reports")
     parser.add_argument("--jobs", type=int, default=2)
-    options = parser.parse_args()
-    text = page(measure(options.data, options.out, options.jobs))
+    run = Runs(**vars(parser.parse_args()))
+    records = detections(run)
+    text = TEMPLATE.read_text(encoding="utf-8").format(
+        sizes=sizes(records),
+        real=beside_peers(records, REAL, PEERS),
+        rhythms=beside_peers(records, RHYTHMS, []),
+        hybrids=beside_peers(records, HYBRIDS, PEERS),
+        detectors=every_detector(records),
+        separation=separation(run),
+        without_truth=without_truth(run),
+    )
     PAGE.write_text(text, encoding="utf-8")
     print(text)
 
