@@ -20,6 +20,7 @@ PEERS = ["neurokit-prominence", "neurokit-dwt", "openecg"]
 OTHERS = ["matched", "cwt", "sumer-scan", "sumer+threshold", "combiner+threshold"]
 WITH_WAVES = ["ludb", "rdb", "pwave", "qtdb", "ludb-hybrid"]
 HYBRID_RHYTHMS = ["fibrillation", "flutter", "dissociated", "block"]
+CINC_WEIGHTS = {"cinc2017.sinus": 4, "cinc2017.other": 2}
 WITHOUT_A_MARK = [name for name in CLASSICS if name not in ("sumer", "combiner")]
 
 
@@ -89,18 +90,19 @@ class Runs:
         )
 
 
-def detections(run: Runs) -> pd.DataFrame:
+def detections(run: Runs, weights: dict[str, int]) -> pd.DataFrame:
     """`auto` on every patient, and all other methods on the test patients."""
     controlled = [*WITH_WAVES, "mitdb", "ludb-control"]
     runs = [
-        run("auto", [*controlled, "chapman", "cinc2017"], ["auto"], split=None),
-        run("auto-lead-ii", ["ludb"], ["auto"], leads="II", split=None),
+        run("auto", [*controlled, "chapman"], ["detector:auto"], split=None),
+        run("auto-hand-held", ["cinc2017"], ["detector:auto"], split=None, weights=weights),
+        run("auto-lead-ii", ["ludb"], ["detector:auto"], leads="II", split=None),
         run("peers", controlled, PEERS),
         run("peers-lead-ii", ["ludb"], PEERS, leads="II"),
         run("peers-fibrillation", ["chapman"], PEERS, rhythms="fibrillation"),
         run("others", WITH_WAVES, OTHERS),
     ]
-    records = pd.concat(runs, ignore_index=True)
+    records = pd.concat(runs, ignore_index=True).replace({"method": {"detector:auto": "auto"}})
     return records.assign(is_test=records["patient"].isin(patients_for_testing()))
 
 
@@ -177,8 +179,12 @@ def main() -> None:
     parser.add_argument("--data", type=Path, help="holds a folder for each data set (default: those fetched)")
     parser.add_argument("--out", type=Path, default=Path("out/leaderboard"), help="for the runs' reports")
     parser.add_argument("--jobs", type=int, default=2)
-    run = Runs(**vars(parser.parse_args()))
-    records = detections(run)
+    parser.add_argument(
+        "--whole-cinc2017", action="store_true", help="it is not thinned, so needs no weights"
+    )
+    options = parser.parse_args()
+    run = Runs(options.data, options.out, options.jobs)
+    records = detections(run, {} if options.whole_cinc2017 else CINC_WEIGHTS)
     text = TEMPLATE.read_text(encoding="utf-8").format(
         sizes=sizes(records),
         real=beside_peers(records, REAL, PEERS),

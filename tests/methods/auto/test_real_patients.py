@@ -8,7 +8,8 @@ import atrialab
 @pytest.fixture(scope="module")
 def scores(data):
     folders = {name: data / name.partition("-")[0] for name in ("mitdb", "rdb", "cinc2017", "ludb-control")}
-    table = atrialab.bench(folders, ["detector:auto"], split="test", table="records", progress=False)
+    weights = {"cinc2017.sinus": 4, "cinc2017.other": 2}
+    table = atrialab.bench(folders, ["detector:auto"], split="test", weights=weights, table="records")
     assert not table["trained_on"].any() and table["status"].eq("ok").all()
     return lambda dataset, where="status == 'ok'": table[table["dataset"] == dataset].query(where)
 
