@@ -17,7 +17,7 @@ from training.gradient import Gradient, Weights
 from training.optimiser import Optimiser
 from training.recording import Recorder
 from training.sources import Source, load_sources
-from training.stock import Stock
+from training.stock import LATE_SHARES, SHARES, Stock
 from training.waves import carried, model_labelled
 
 STEPS = 40000
@@ -27,6 +27,7 @@ _NEW_EXAMPLES_A_STEP = 4
 _KEPT_EXAMPLES = 5000
 # Steps after which the network is good enough to give evidence, and to label the unlabelled recordings.
 _FIRST_EVIDENCE, _LABELLING = 300, 1200
+_LATE = 0.8
 _STEPS_A_REPORT = 100
 
 
@@ -50,6 +51,7 @@ def train(sources: list[Source], recorder: Recorder, steps: int, seed: int, resu
     stock, losses = _stock(sources, progress.labeller), np.zeros(3)
     kept = deque((make_example(rng, stock, recorder, network) for _ in range(20 * _BATCH)), _KEPT_EXAMPLES)
     while (step := progress.step + 1) <= steps:
+        stock.shares = LATE_SHARES if step > _LATE * steps else SHARES
         kept.extend(make_example(rng, stock, recorder, network) for _ in range(_NEW_EXAMPLES_A_STEP))
         gradient = Gradient(weights)
         for number in rng.integers(len(kept), size=_BATCH):

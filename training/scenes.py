@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from atrialab import FloatArray
 from training.chambers import add_at, read_at
 from training.sources import FS, Source, samples
-from training.timelines import log_uniform, pick
+from training.timelines import log_uniform
 from training.waves import Wave
 
 _HALF_P = 0.075
@@ -48,12 +48,12 @@ def excerpt_of(rng: Generator, source: Source, duration: float) -> Excerpt:
     )
 
 
-def with_early_events(rng: Generator, scene: Excerpt, wave: Wave) -> Excerpt:
+def with_early_events(rng: Generator, scene: Excerpt, wave: Wave, kind: str) -> Excerpt:
     """Shortens or lengthens some cycles, and mostly adds a premature wave; the rest stays as it was recorded.
 
-    A shortened cycle loses its own P wave. Both kinds also come with no wave, so that timing tells little.
+    A shortened cycle loses its own P wave. It gets a premature one if `kind` is "conducted", and none if
+    "junctional". A lengthened one is "blocked", or a "pause" with no wave. So timing alone tells little.
     """
-    kind = pick(rng, conducted=45, blocked=34, junctional=17, pause=4)
     rate, place = log_uniform(rng, 0.12, 0.7), rng.random()
     rows, clock = [np.empty(0, int)], [np.empty(0, int)]
     signal, cursor, added, lost = scene.signal.copy(), 0, [], []

@@ -33,7 +33,13 @@ _REAL = {
     "hand-held fibrillation": 4,
     "hand-held unreadable": 1.2,
 }
-_SHARES = {**_REAL, "edited": 10, "hosted": 18, "free": 25, "simulated": 2, "simulated tachycardia": 7}
+SHARES = {**_REAL, "edited": 10, "hosted": 18, "free": 25, "simulated": 2, "simulated tachycardia": 7}
+# Once the common cases are learnt, the hard ones are drawn more often.
+LATE_SHARES = SHARES | {"early beats": 16, "hosted": 23, "simulated tachycardia": 15}
+_EARLY_EVENTS = {
+    "edited": {"conducted": 45, "blocked": 34, "junctional": 17, "pause": 4},
+    "early beats": {"conducted": 48, "junctional": 52},
+}
 _SIMULATED = (
     *("sinus", "paced", "second-degree-block", "complete-block", "atrial-tachycardia", "wandering-pacemaker"),
     *("premature-atrial", "premature-ventricular", "ventricular-tachycardia", "avrt", "avnrt"),
@@ -49,6 +55,7 @@ class Stock:
     """The sources, sorted by what they can give."""
 
     def __init__(self, sources: list[Source]) -> None:
+        self.shares = SHARES
         self._real: dict[str, list[Source]] = defaultdict(list)
         self._labelled: list[Source] = []
         self._hosts: list[Source] = []
@@ -78,11 +85,11 @@ class Stock:
         return scene
 
     def _plain_scene(self, rng: Generator, duration: float) -> Excerpt:
-        kind = pick(rng, **_SHARES)
-        if kind == "edited":
+        kind = pick(rng, **self.shares)
+        if kind in _EARLY_EVENTS:
             scene = excerpt_of(rng, one_of(rng, self._labelled), duration)
             wave = chambers.varied(rng, one_of(rng, self._waves), scene.signal.shape[1], ectopic=True)
-            return with_early_events(rng, scene, wave)
+            return with_early_events(rng, scene, wave, pick(rng, **_EARLY_EVENTS[kind]))
         if kind == "hosted":
             return self._hosted(rng, duration)
         if kind == "free":
