@@ -5,6 +5,7 @@ import pytest
 
 import atrialab
 from atrialab import Record, datasets, dsp
+from atrialab.evaluation import count_waves
 
 FS = 500
 SECONDS = np.arange(20 * FS)[:, None] / FS
@@ -40,6 +41,16 @@ def test_a_bad_stretch_spares_the_rest(name):
     found = atrialab.detect(Record(signal, FS), "auto")
     assert seconds_of(found, "unreadable", 30, 50) > 17 and seconds_of(found, "organised") > 57
     assert not ((found.times > 31.5) & (found.times < 48.5)).any()
+
+
+def test_p_waves_in_ventricular_standstill_are_readable():
+    case = datasets.simulate("complete-block", duration=60, seed=1)
+    first, last = np.rint((case.truth.beats[case.truth.beats.searchsorted([20, 35])] - 0.2) * FS).astype(int)
+    signal = case.record.signal.copy()
+    signal[first:last] = case.truth.atrial[first:last] + 0.01 * NOISE[: last - first, :1]
+    found = atrialab.detect(Record(signal, FS, case.record.leads), "auto")
+    assert not seconds_of(found, "unreadable")
+    assert count_waves(case.truth.times, found.times).f1 > 0.9
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from atrialab import Detection, FloatArray, InputError, Marks, NotApplicable, Record, Span
+from atrialab_plugins.auto._waves.cycles import doubting_extra_waves, favouring_only_waves
 from atrialab_plugins.auto._waves.evidence import Evidence, Shape
-from atrialab_plugins.auto._waves.extra_waves import doubting_extra_waves
 from atrialab_plugins.auto._waves.flutter import find_flutter
 from atrialab_plugins.auto._waves.network import Network, trained_network
-from atrialab_plugins.auto._waves.rhythm import is_flutter, joined, rhythm_spans
+from atrialab_plugins.auto._waves.rhythm import is_flutter, joined, rhythm_spans, with_priors
 from atrialab_plugins.auto._waves.search import LEAST_CONFIDENCE, Mark, Search, without_doubles
 from atrialab_plugins.auto._waves.trace import Stretch, Trace
 from atrialab_plugins.auto._waves.view import RATE, STRIDE, Singles
@@ -41,9 +41,10 @@ def detect_waves(
         )
     waves, logits = _search(trace, marked, looks, network or trained_network())
     leads = trace.signal.shape[1]
-    waves = doubting_extra_waves(waves, trace.beats.times, leads)
+    waves = favouring_only_waves(doubting_extra_waves(waves, trace.beats.times, leads), trace.beats.times)
+    logits = with_priors(logits, leads, trace.beats.times)
     spans, found = [], [np.empty((0, 4))]
-    for span in rhythm_spans(logits, record.duration, leads):
+    for span in rhythm_spans(logits, record.duration):
         if span.label == "flutter":
             parts, cycles = _flutter_in(span, trace, logits, marked)
             spans += parts

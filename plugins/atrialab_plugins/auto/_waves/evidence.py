@@ -53,8 +53,9 @@ class Evidence:
         last = len(self._signal.energy) - 1
         samples = np.minimum(np.rint(np.maximum(times, 0) * RATE).astype(np.intp), last)
         # A wave on a QRS or a T wave shows its own shape least, and has the most energy around it.
+        # The faintest get no more weight than the usual ones, as they may be no waves at all.
         energy = self._signal.energy[samples]
-        weights = (belief / np.maximum(energy, np.sort(energy)[len(energy) // 3])) ** 2
+        weights = (belief / np.maximum(energy, np.sort(energy)[2 * len(energy) // 3])) ** 2
         weights /= weights.sum()
         template = (self._signal.shapes[:, samples] @ weights).reshape(len(_SHAPES), -1)
         return Shape(template * self._unit, float(np.sqrt(weights @ weights)))

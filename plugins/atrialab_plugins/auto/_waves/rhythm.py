@@ -14,16 +14,25 @@ _STEPS_POOLED = 4
 _COST_OF_A_CHANGE = 8.0
 _STRONGEST_EVIDENCE = 4.0
 # Added to the log-odds, since training sees fewer of these than of organised rhythms.
-_FOR_FIBRILLATION, _FOR_UNREADABLE = 0.4, 0.7
+_FOR_FIBRILLATION, _FOR_UNREADABLE = 0.4, 0.4
 # Flutter at 2:1 passes easily for an organised tachycardia; but on few leads, so does movement for flutter.
 _FOR_FLUTTER_BY_LOG_LEADS = 1.0
-_LOG_ODDS_BY_PERIODICITY, _NEUTRAL_PERIODICITY = 10.0, 0.65
+# A lost electrode is far more common than so many seconds with no beat.
+_LONGEST_PAUSE, _FOR_UNREADABLE_WITHOUT_BEATS = 10.0, 2.0
+_LOG_ODDS_BY_PERIODICITY, _NEUTRAL_PERIODICITY = 10.0, 0.67
 
 
-def rhythm_spans(logits: Singles, duration: float, leads: int) -> list[Span]:
-    """The likeliest sequence of rhythms, from the network's logits for each stride of the record."""
+def with_priors(logits: Singles, leads: int, beats: FloatArray) -> Singles:
     for_flutter = _FOR_FLUTTER_BY_LOG_LEADS * np.log(leads)
     logits = logits + np.array((0, for_flutter, _FOR_FIBRILLATION, _FOR_UNREADABLE), np.float32)
+    times = np.arange(len(logits)) * _STEP
+    cycles = np.diff(beats, prepend=0, append=times[-1])[beats.searchsorted(times)]
+    logits[cycles > _LONGEST_PAUSE, RHYTHMS.index("unreadable")] += _FOR_UNREADABLE_WITHOUT_BEATS
+    return logits
+
+
+def rhythm_spans(logits: Singles, duration: float) -> list[Span]:
+    """The likeliest sequence of rhythms, from the logits for each stride of the record."""
     costs = np.minimum(logits.max(axis=1, keepdims=True) - logits, _STRONGEST_EVIDENCE) * _STEP
     path = _cheapest_path(np.add.reduceat(costs, np.arange(0, len(costs), _STEPS_POOLED)))
     starts = np.flatnonzero(np.diff(path, prepend=-1))

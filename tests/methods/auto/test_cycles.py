@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from atrialab_plugins.auto._waves.extra_waves import doubting_extra_waves
+from atrialab_plugins.auto._waves.cycles import doubting_extra_waves, favouring_only_waves
 
 
 def kept(conducted, extra, extra_is_conducted=False, confidence=0.8, leads=8):
@@ -51,3 +51,11 @@ def test_blocked_premature_waves_in_bigeminy_stay():
     conducted = np.arange(8) * 1.4
     premature = (conducted[:-1] + 0.45).tolist()
     assert kept(conducted, premature, confidence=0.7) == premature
+
+
+def test_only_a_cycles_likeliest_wave_is_favoured_and_only_before_its_beat():
+    times, confidences = np.array([0.85, 1.4, 1.85, 2.4, 3.85]), np.array([0.35, 0.9, 0.35, 0.35, 0.35])
+    waves = np.column_stack((times, times - 0.05, times + 0.05, confidences))
+    after = favouring_only_waves(waves, np.array([1.0, 2.0, 3.0]))[:, 3]
+    assert 0.5 < after[0] < 0.6 and after[1:].tolist() == confidences[1:].tolist()
+    assert not len(favouring_only_waves(waves[:0], np.empty(0)))

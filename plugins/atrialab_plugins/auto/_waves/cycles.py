@@ -1,4 +1,4 @@
-"""Doubts extra waves that bring no beat and are most likely a peaked T wave, or noise."""
+"""Weighs waves by their place among the beats: a beat usually has one wave, and seldom more."""
 
 import numpy as np
 
@@ -13,6 +13,22 @@ _LATEST_T_WAVE = 0.55
 # A T wave halfway between two waves is common, and 2:1 block is rare, so the block must be clear.
 # One lead cannot show a wave's direction, and the network is less sure there even of true waves.
 _CLEAR_BLOCK, _CLEAR_BLOCK_IN_ONE_LEAD = 0.9, 0.8
+_CONDUCTED_WITHIN = (0.06, 0.35)
+# Training has far more early beats with no wave than patients do, so that timing alone proves nothing.
+_ODDS_FOR_THE_ONLY_WAVE = 2.5
+
+
+def favouring_only_waves(waves: FloatArray, beats: FloatArray) -> FloatArray:
+    """Raises the odds of each cycle's likeliest wave, if it could have brought the beat."""
+    cycles = beats.searchsorted(waves[:, 0])
+    order = np.lexsort((-waves[:, 3], cycles))
+    best = order[np.diff(cycles[order], prepend=-1) > 0]
+    delays = np.append(beats, np.inf)[cycles[best]] - waves[best, 0]
+    best = best[(delays > _CONDUCTED_WITHIN[0]) & (delays < _CONDUCTED_WITHIN[1])]
+    waves = waves.copy()
+    raised = _ODDS_FOR_THE_ONLY_WAVE * waves[best, 3]
+    waves[best, 3] = raised / (raised + 1 - waves[best, 3])
+    return waves
 
 
 def doubting_extra_waves(waves: FloatArray, beats: FloatArray, leads: int) -> FloatArray:
