@@ -16,10 +16,10 @@ _STRONGEST_EVIDENCE = 4.0
 # Added to the log-odds, since training sees fewer of these than of organised rhythms.
 _FOR_FIBRILLATION, _FOR_UNREADABLE = 0.4, 0.4
 # Flutter at 2:1 passes easily for an organised tachycardia; but on few leads, so does movement for flutter.
-_FOR_FLUTTER_BY_LOG_LEADS = 1.0
+_FOR_FLUTTER_BY_LOG_LEADS = 0.7
 # A lost electrode is far more common than so many seconds with no beat.
 _LONGEST_PAUSE, _FOR_UNREADABLE_WITHOUT_BEATS = 10.0, 2.0
-_LOG_ODDS_BY_PERIODICITY, _NEUTRAL_PERIODICITY = 10.0, 0.67
+_LOG_ODDS_BY_PERIODICITY, _NEUTRAL_PERIODICITY = 10.0, 0.59
 
 
 def with_priors(logits: Singles, leads: int, beats: FloatArray) -> Singles:
