@@ -1,7 +1,8 @@
 """Regenerates docs/leaderboard.md: python benchmarks/leaderboard.py --data "$ATRIALAB_DATA" """
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import pandas as pd
 from tuned_classics import CLASSICS, tuned_for
 
 import atrialab
-from atrialab._benchmark.report.columns import fraction, interval, number, percent, significant
+from atrialab._benchmark.report.columns import fraction, interval, number, significant
 from atrialab._benchmark.report.text_tables import markdown_table
 from atrialab._benchmark.scoring.tables import summarise
 from atrialab.datasets import patients_for_testing
@@ -115,10 +116,18 @@ def scores(records: pd.DataFrame, line: Line, method: str, is_test: bool = True)
 def cell(row: dict[str, Any] | None, score: str) -> str:
     if row is None or pd.isna(row[score]):
         return "–"
-    if score.endswith("_ms"):
-        return number(row[score], ".1f")
-    text = number(row[score], ".2f", 100) if score.startswith("sinus") else percent(row[score])
-    return text + " †" * (row["trained_on"] > 0 and row["method"] != "auto")
+    return shown(score)(row[score]) + " †" * (row["trained_on"] > 0 and row["method"] != "auto")
+
+
+def bounds(row: dict[str, Any] | None, score: str) -> str:
+    """Where no patient differs from the rest, resampling them says nothing."""
+    varies = row is not None and row.get(f"{score}_low", 0) < row.get(f"{score}_high", 0)
+    return interval(row, score, shown(score)) if varies else "–"
+
+
+def shown(score: str) -> Callable[[Any], str]:
+    form, scale = ".2f" if score.startswith("sinus") else ".1f", 1 if score.endswith("_ms") else 100
+    return partial(number, form=form, scale=scale)
 
 
 def beside_peers(records: pd.DataFrame, lines: list[Line], peers: list[str]) -> str:
@@ -126,10 +135,9 @@ def beside_peers(records: pd.DataFrame, lines: list[Line], peers: list[str]) -> 
         yield ["Measure", "Data", "auto", "95 % CI", *peers, "auto, training patients"]
         for line in lines:
             own = scores(records, line, "auto")
-            bounds = own and f"{line.score}_low" in own and interval(own, line.score)
             others = [*(scores(records, line, peer) for peer in peers), scores(records, line, "auto", False)]
             cells = [cell(row, line.score) for row in others]
-            yield [line.words, line.dataset, cell(own, line.score), bounds or "–", *cells]
+            yield [line.words, line.dataset, cell(own, line.score), bounds(own, line.score), *cells]
 
     return markdown_table(list(rows()), 2)
 

@@ -13,10 +13,10 @@ _STEPS_POOLED = 4
 # In log-odds times seconds: a change of rhythm needs a few seconds of clear evidence.
 _COST_OF_A_CHANGE = 8.0
 _STRONGEST_EVIDENCE = 4.0
-# Added to the log-odds, since training sees fewer of these than of organised rhythms.
-_FOR_FIBRILLATION, _FOR_UNREADABLE = 0.4, 0.4
-# Flutter at 2:1 passes easily for an organised tachycardia; but on few leads, so does movement for flutter.
-_FOR_FLUTTER_BY_LOG_LEADS = 0.7
+# These are added to the log-odds. Flutter at 2:1 passes easily for an organised tachycardia.
+_FOR_FIBRILLATION, _FOR_FLUTTER_BY_LOG_LEADS = 0.4, 0.7
+# On a single lead, movement passes for either.
+_AGAINST_BOTH_ON_ONE_LEAD = 1.5
 # A lost electrode is far more common than so many seconds with no beat.
 _LONGEST_PAUSE, _FOR_UNREADABLE_WITHOUT_BEATS = 10.0, 2.0
 _LOG_ODDS_BY_PERIODICITY, _NEUTRAL_PERIODICITY = 10.0, 0.59
@@ -24,7 +24,8 @@ _LOG_ODDS_BY_PERIODICITY, _NEUTRAL_PERIODICITY = 10.0, 0.59
 
 def with_priors(logits: Singles, leads: int, beats: FloatArray) -> Singles:
     for_flutter = _FOR_FLUTTER_BY_LOG_LEADS * np.log(leads)
-    logits = logits + np.array((0, for_flutter, _FOR_FIBRILLATION, _FOR_UNREADABLE), np.float32)
+    against = _AGAINST_BOTH_ON_ONE_LEAD * (leads == 1)
+    logits = logits + np.array((0, for_flutter - against, _FOR_FIBRILLATION - against, 0), np.float32)
     times = np.arange(len(logits)) * _STEP
     cycles = np.diff(beats, prepend=0, append=times[-1])[beats.searchsorted(times)]
     logits[cycles > _LONGEST_PAUSE, RHYTHMS.index("unreadable")] += _FOR_UNREADABLE_WITHOUT_BEATS
