@@ -11,7 +11,7 @@ from atrialab_plugins.auto._waves.view import RATE, STRIDE, Singles
 _STEP = STRIDE / RATE
 _STEPS_POOLED = 4
 # In log-odds times seconds: a change of rhythm needs a few seconds of clear evidence.
-_COST_OF_A_CHANGE = 8.0
+_COST_OF_A_CHANGE = 12.0
 _STRONGEST_EVIDENCE = 4.0
 # These are added to the log-odds. Flutter at 2:1 passes easily for an organised tachycardia.
 _FOR_FIBRILLATION, _FOR_FLUTTER_BY_LOG_LEADS = 0.4, 0.7
