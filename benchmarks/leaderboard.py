@@ -54,8 +54,6 @@ REAL = [
 RHYTHMS = [
     Line("Fibrillation by duration, Se", "mitdb", "fibrillation_se"),
     Line("Fibrillation by duration, PPV", "mitdb", "fibrillation_ppv"),
-    Line("Fibrillation episodes of 30 s or more, Se", "mitdb", "episode_se"),
-    Line("Fibrillation episodes of 30 s or more, PPV", "mitdb", "episode_ppv"),
     Line("Hand-held fibrillation, F1", "cinc2017", "fibrillation_f1"),
     Line("Hand-held unreadable, F1", "cinc2017", "unreadable_f1"),
     Line("Flutter called flutter", "rdb", "flutter_se"),
