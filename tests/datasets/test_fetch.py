@@ -163,7 +163,18 @@ def test_a_pause_holds_for_other_files_too(site, pauses):
     assert pauses == [7] * 4
 
 
-def test_a_failure_elsewhere_ends_a_pause(site):
+def test_a_failure_elsewhere_ends_a_pause(site, monkeypatch):
+    # The pause holds back every connection, so the failing request must be under way before it begins.
+    get, asked = _download.Downloader._get, threading.Event()
+
+    def in_order(downloader, url, headers):
+        if url.endswith("1.ii"):
+            asked.set()
+        elif url.endswith(SIGNAL):
+            assert asked.wait(10)
+        return get(downloader, url, headers)
+
+    monkeypatch.setattr(_download.Downloader, "_get", in_order)
     site.faults[SIGNAL] = [(429, "290")]
     del site.files["/ludb/1.0.1/data/1.ii"]
     with pytest.raises(atrialab.AtrialabError, match="status 404"):

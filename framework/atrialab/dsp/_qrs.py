@@ -31,7 +31,7 @@ class Beats:
 def find_beats(record: Record) -> Beats:
     """Find the QRS complexes in all leads together, and group them by shape.
 
-    It takes any number of leads and 25 to 250 beats a minute. Neither gain, polarity nor lead order changes
+    It takes any number of leads and 25 to 250 bpm. Neither gain, polarity nor lead order changes
     the result. Flat or noisy leads count for less, pacing spikes are no beats, and noise alone has none.
 
     Args:

@@ -17,6 +17,8 @@ _STRONGEST_EVIDENCE = 4.0
 _FOR_FIBRILLATION, _FOR_FLUTTER_BY_LOG_LEADS = 0.4, 0.7
 # On a single lead, movement passes for either.
 _AGAINST_BOTH_ON_ONE_LEAD = 1.5
+# Training seldom shows several leads that all fail in the middle of a good record.
+_FOR_UNREADABLE_ON_SEVERAL_LEADS = 0.6
 # A lost electrode is far more common than so many seconds with no beat.
 _LONGEST_PAUSE, _FOR_UNREADABLE_WITHOUT_BEATS = 10.0, 2.0
 _LOG_ODDS_BY_PERIODICITY, _NEUTRAL_PERIODICITY = 10.0, 0.59
@@ -24,8 +26,11 @@ _LOG_ODDS_BY_PERIODICITY, _NEUTRAL_PERIODICITY = 10.0, 0.59
 
 def with_priors(logits: Singles, leads: int, beats: FloatArray) -> Singles:
     for_flutter = _FOR_FLUTTER_BY_LOG_LEADS * np.log(leads)
+    for_unreadable = _FOR_UNREADABLE_ON_SEVERAL_LEADS * (leads > 1)
     against = _AGAINST_BOTH_ON_ONE_LEAD * (leads == 1)
-    logits = logits + np.array((0, for_flutter - against, _FOR_FIBRILLATION - against, 0), np.float32)
+    logits = logits + np.array(
+        (0, for_flutter - against, _FOR_FIBRILLATION - against, for_unreadable), np.float32
+    )
     times = np.arange(len(logits)) * _STEP
     cycles = np.diff(beats, prepend=0, append=times[-1])[beats.searchsorted(times)]
     logits[cycles > _LONGEST_PAUSE, RHYTHMS.index("unreadable")] += _FOR_UNREADABLE_WITHOUT_BEATS
