@@ -68,7 +68,7 @@ def training_entries(data: Path, dataset: str) -> list[datasets.Entry]:
     entries = datasets.entries(
         dataset, data / dataset, **({"unannotated": True} if dataset == "ludb" else {})
     )
-    patients = set(TRAINING_PATIENTS)
+    patients = set(TRAINING_PATIENTS.read_text("ascii").split())
     return [entry for entry in entries if entry.patient in patients]
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import atrialab
 from atrialab import Detection, Record
 
-TRAINING_PATIENTS = tuple(Path(__file__).with_name("training_patients.txt").read_text("ascii").split())
+TRAINING_PATIENTS = Path(__file__).with_name("training_patients.txt")
 
 
 @atrialab.detector(

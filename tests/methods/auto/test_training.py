@@ -7,6 +7,8 @@ from atrialab_plugins.auto.detector import TRAINING_PATIENTS
 from training import __main__ as training
 from training import examples, gradient, optimiser, recording, sources, stock, waves
 
+TRAINED_ON = set(TRAINING_PATIENTS.read_text("ascii").split())
+
 
 @pytest.fixture(scope="module")
 def parts(data):
@@ -29,12 +31,12 @@ def answer(network, example):
 
 
 def test_no_test_patient_is_trained_on():
-    assert not datasets.patients_for_testing() & set(TRAINING_PATIENTS)
+    assert not datasets.patients_for_testing() & TRAINED_ON
     assert {"mitdb-118", "mitdb-209", "mitdb-213", "ludb-3"} <= datasets.patients_for_testing()
 
 
 def test_every_patient_is_on_one_of_the_two_lists(data):
-    listed = datasets.patients_for_testing() | set(TRAINING_PATIENTS)
+    listed = datasets.patients_for_testing() | TRAINED_ON
     for name in (*sources.DATASETS, "pwave", "hybrid"):
         assert {entry.patient for entry in datasets.entries(name, data / name)} <= listed, name
 
